@@ -1,1 +1,1 @@
-"""Figures and widgets. Needs the ``viz`` extra: matplotlib and ipywidgets."""
+"""The public plots and the figure style. Needs the ``viz`` extra."""

@@ -6,13 +6,13 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from bcorrca.checks import monte_carlo
-from bcorrca.checks.examples import make_problem, prepare, small_example, unfinished_fit
 from bcorrca.inference.bound import bound_terms
 from bcorrca.inference.factors import Gamma
 from bcorrca.inference.gfa import GFAProblem
 from bcorrca.inference.posterior import Priors, noise_prior
 from bcorrca.inference.problem import BCorrCAProblem, rotate
+from bcorrca.teaching.checks import monte_carlo
+from bcorrca.teaching.checks.examples import make_problem, prepare, small_example, unfinished_fit
 
 N_DRAWS = 3000
 

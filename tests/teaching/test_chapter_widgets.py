@@ -4,7 +4,10 @@ import numpy as np
 import pytest
 from scipy import linalg
 
-from bcorrca.viz import angles, eigen, opening, prior
+from bcorrca.teaching.figures import eigen
+from bcorrca.teaching.figures import model as prior
+from bcorrca.teaching.figures import orthogonal_mixing as angles
+from bcorrca.teaching.figures import shared_signals as opening
 
 
 @pytest.mark.parametrize("n_views", [2, 3, 7])

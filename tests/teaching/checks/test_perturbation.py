@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import pytest
 
-from bcorrca.checks.examples import make_problem, prepare, small_example, unfinished_fit
-from bcorrca.checks.perturbation import bound_changes, is_optimal
 from bcorrca.inference import updates
+from bcorrca.teaching.checks.examples import make_problem, prepare, small_example, unfinished_fit
+from bcorrca.teaching.checks.perturbation import bound_changes, is_optimal
 
 PROBLEM = make_problem(prepare(small_example().views)[1], rotation=False)
 UPDATES = {

@@ -1,8 +1,8 @@
 import pytest
 
-from bcorrca.checks.compact import compact_bound, dropped_constant
-from bcorrca.checks.examples import make_problem, prepare, small_example, unfinished_fit
 from bcorrca.inference import updates
+from bcorrca.teaching.checks.compact import compact_bound, dropped_constant
+from bcorrca.teaching.checks.examples import make_problem, prepare, small_example, unfinished_fit
 
 _, DATA = prepare(small_example().views)
 

@@ -9,8 +9,8 @@ from matplotlib.figure import Figure
 from bcorrca import BCorrCA, OverfitWarning, simulate
 from bcorrca.metrics import isc
 from bcorrca.models.candidates import pooled_filters
+from bcorrca.teaching.figures.panels import draw_mean
 from bcorrca.views import second_moments
-from bcorrca.viz.panels import draw_mean
 from bcorrca.viz.style import COLORS, LABELS, subplots
 
 REMEDIES = {

@@ -8,8 +8,8 @@ from matplotlib.figure import Figure
 from scipy import stats
 
 from bcorrca._typing import Array
-from bcorrca.checks.toy import Toy, ToyPosterior
-from bcorrca.viz.sliders import Slider, explore
+from bcorrca.teaching.checks.toy import Toy, ToyPosterior
+from bcorrca.teaching.sliders import Slider, explore
 from bcorrca.viz.style import COLORS, SERIES, subplots
 
 EXACT, APPROXIMATE = COLORS["truth"], COLORS["bcorrca"]

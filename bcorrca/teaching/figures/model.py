@@ -9,8 +9,8 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Circle, FancyBboxPatch, Rectangle
 
 from bcorrca import BCorrCA, OverfitWarning, simulate
-from bcorrca.viz.panels import draw_patterns, sign_towards
-from bcorrca.viz.sliders import Slider, explore
+from bcorrca.teaching.figures.panels import draw_patterns, sign_towards
+from bcorrca.teaching.sliders import Slider, explore
 from bcorrca.viz.style import COLORS, subplots
 
 _SIMILARITIES = [0.01, 0.1, 1, 10, 100, 1000]

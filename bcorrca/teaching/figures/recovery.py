@@ -14,7 +14,7 @@ from bcorrca.experiments.factorial import NOISES, PATTERNS, PROCEDURES
 from bcorrca.experiments.procedures import draw_dataset
 from bcorrca.experiments.summaries import select
 from bcorrca.metrics import match_sources, source_correlation
-from bcorrca.viz.panels import draw_mean, draw_source
+from bcorrca.teaching.figures.panels import draw_mean, draw_source
 from bcorrca.viz.style import COLORS, LABELS, SERIES, subplots
 
 AXES = {"snr_db": "SNR (dB)", "n_views": "Number of views $M$", "similarity": r"True $\lambda$"}

@@ -10,7 +10,7 @@ from matplotlib.ticker import MaxNLocator
 from numpy.typing import ArrayLike
 
 from bcorrca._typing import Array
-from bcorrca.checks.perturbation import SIZES
+from bcorrca.teaching.checks.perturbation import SIZES
 from bcorrca.viz.style import COLORS, LABELS, subplots
 
 _PARAMETERS = {

@@ -9,7 +9,7 @@ from matplotlib import pyplot
 from matplotlib.colors import to_rgb
 from PIL import Image
 
-from bcorrca.viz import page
+from bcorrca.teaching import page
 from bcorrca.viz.style import COLORS, subplots
 
 

@@ -9,8 +9,8 @@ from matplotlib.figure import Figure
 from numpy.typing import ArrayLike
 
 from bcorrca import CCA, CorrCA
-from bcorrca.viz.panels import sign_towards
-from bcorrca.viz.sliders import Slider, explore
+from bcorrca.teaching.figures.panels import sign_towards
+from bcorrca.teaching.sliders import Slider, explore
 from bcorrca.viz.style import COLORS, LABELS, SERIES, subplots
 
 

@@ -6,7 +6,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from bcorrca.experiments.claims import Claim, Verdict
-from bcorrca.viz.recovery import add_legend
+from bcorrca.teaching.figures.recovery import add_legend
 from bcorrca.viz.style import SERIES, subplots
 
 # Chapters are numbered in reading order, so the number tells a claim's topic.

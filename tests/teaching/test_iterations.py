@@ -3,7 +3,8 @@
 import numpy as np
 import pytest
 
-from bcorrca.viz import convergence, iterations
+from bcorrca.teaching.figures import fast_and_safe as convergence
+from bcorrca.teaching.figures import iterations
 
 
 def n_active(step, similarity):

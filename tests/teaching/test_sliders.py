@@ -3,9 +3,9 @@ import re
 
 import pytest
 
-from bcorrca.viz import sliders
-from bcorrca.viz.page import data_url
-from bcorrca.viz.sliders import Slider, explore
+from bcorrca.teaching import sliders
+from bcorrca.teaching.page import data_url
+from bcorrca.teaching.sliders import Slider, explore
 from bcorrca.viz.style import figure, to_png
 
 SLIDERS = {"a": Slider("A", [1, 2], 2), "b": Slider("B", [-3, 4, 5], 4, "{} dB")}

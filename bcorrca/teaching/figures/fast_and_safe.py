@@ -7,11 +7,11 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from bcorrca._typing import Array
-from bcorrca.checks import examples
 from bcorrca.checks.simultaneous import SimultaneousProblem, overshoot
 from bcorrca.simulation import simulate
-from bcorrca.viz.derivations import label_plainly
-from bcorrca.viz.sliders import Slider, explore
+from bcorrca.teaching.checks import examples
+from bcorrca.teaching.figures.derivations import label_plainly
+from bcorrca.teaching.sliders import Slider, explore
 from bcorrca.viz.style import COLORS, subplots
 
 FLOOR = 1e-3  # nats; smaller gaps are off the foot of the plot

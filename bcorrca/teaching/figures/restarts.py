@@ -5,9 +5,9 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from bcorrca.experiments.summaries import TRUE_COUNT, accuracy_by_restarts, select
-from bcorrca.viz.panels import draw_mean
-from bcorrca.viz.recovery import add_legend
-from bcorrca.viz.similarity import STOPS
+from bcorrca.teaching.figures.estimating_similarity import STOPS
+from bcorrca.teaching.figures.panels import draw_mean
+from bcorrca.teaching.figures.recovery import add_legend
 from bcorrca.viz.style import COLORS, LABELS, SERIES, subplots
 
 RESTARTS = [1, 2, 3, 5, 10, 20, 50, 100]

@@ -23,7 +23,7 @@ import ipywidgets
 from IPython.display import display, display_html
 from matplotlib.figure import Figure
 
-from bcorrca.viz.page import data_url, image_tag, show
+from bcorrca.teaching.page import data_url, image_tag, show
 from bcorrca.viz.style import to_png
 
 _DPI = 120

@@ -8,8 +8,8 @@ from bcorrca import BCorrCA
 from bcorrca.experiments.procedures import draw_dataset
 from bcorrca.experiments.similarity import SIMILARITIES, SNR_DB, similarity_after_scaling
 from bcorrca.experiments.summaries import select
-from bcorrca.viz.panels import draw_mean, draw_patterns
-from bcorrca.viz.recovery import add_legend
+from bcorrca.teaching.figures.panels import draw_mean, draw_patterns
+from bcorrca.teaching.figures.recovery import add_legend
 from bcorrca.viz.style import COLORS, subplots
 
 STOPS = {"early": "100 sweeps", "converged": "converged"}

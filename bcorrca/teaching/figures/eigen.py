@@ -7,8 +7,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from numpy.typing import ArrayLike
 
-from bcorrca.viz.panels import draw_mean, draw_methods, sign_towards
-from bcorrca.viz.sliders import Slider, explore
+from bcorrca.teaching.figures.panels import draw_mean, draw_methods, sign_towards
+from bcorrca.teaching.sliders import Slider, explore
 from bcorrca.viz.style import COLORS, LABELS, SERIES, subplots
 
 _SCORE = "Correlation with the source"

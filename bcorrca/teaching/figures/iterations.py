@@ -5,12 +5,18 @@ from functools import cache
 import numpy as np
 from matplotlib.figure import Figure
 
-from bcorrca.checks.examples import history, make_problem, prepare, random_start, source_means
 from bcorrca.inference.solver import active_components, component_power, solve
 from bcorrca.inference.starts import spectral_sources
 from bcorrca.simulation import simulate
-from bcorrca.viz.panels import sign_towards
-from bcorrca.viz.sliders import Slider, explore
+from bcorrca.teaching.checks.examples import (
+    history,
+    make_problem,
+    prepare,
+    random_start,
+    source_means,
+)
+from bcorrca.teaching.figures.panels import sign_towards
+from bcorrca.teaching.sliders import Slider, explore
 from bcorrca.viz.style import COLORS, SERIES, figure, subplots
 
 STEPS = (1, 2, 3, 5, 8, 12, 18, 25, 35, 50, 70, 100, 140, 200, 280, 400)

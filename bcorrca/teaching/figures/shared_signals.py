@@ -9,8 +9,8 @@ from matplotlib.figure import Figure
 
 from bcorrca import CCA, GFA, BCorrCA, CorrCA, simulate
 from bcorrca.metrics import source_correlation
-from bcorrca.viz.panels import draw_channels, draw_patterns, draw_source, sign_towards
-from bcorrca.viz.sliders import Slider, explore
+from bcorrca.teaching.figures.panels import draw_channels, draw_patterns, draw_source, sign_towards
+from bcorrca.teaching.sliders import Slider, explore
 from bcorrca.viz.style import COLORS, LABELS, figure, subplots
 
 

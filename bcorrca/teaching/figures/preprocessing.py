@@ -7,7 +7,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from bcorrca.eeg.preprocessing import EyeComponents
-from bcorrca.viz.eeg_task import FROM_PRESS, GREY, INK
+from bcorrca.teaching.figures.five_box_task import FROM_PRESS, GREY, INK
 from bcorrca.viz.scalp import draw_scalp
 from bcorrca.viz.style import SERIES, figure, subplots
 

@@ -1,0 +1,1 @@
+"""What only the chapters import: page helpers, sliders, exercises, checks and figures."""
