@@ -10,7 +10,7 @@ import numpy as np
 from timing import EEG_SIZE, Figure, seconds
 
 from bcorrca import GFA, BCorrCA, simulate
-from bcorrca.experiments.bayespy_model import fit_message_passing
+from bcorrca.experiments.simulations.bayespy_model import fit_message_passing
 from bcorrca.metrics import source_correlation
 
 # Recovery counts as equal within this much correlation.

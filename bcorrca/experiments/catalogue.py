@@ -2,23 +2,22 @@
 
 from collections.abc import Callable
 
-from bcorrca.experiments import (
+from bcorrca.experiments.claims import Claim
+from bcorrca.experiments.claims import eeg as eeg_claims
+from bcorrca.experiments.claims import recovery as recovery_claims
+from bcorrca.experiments.claims import restart as restart_claims
+from bcorrca.experiments.claims import similarity as similarity_claims
+from bcorrca.experiments.runner import Experiment
+from bcorrca.experiments.simulations import (
     ablation,
-    calibration,
     comparison,
-    eeg_claims,
-    eeg_real,
-    five_box,
     message_passing,
-    overfitting,
-    recovery_claims,
-    restart_claims,
     restarts,
     similarity,
-    similarity_claims,
 )
-from bcorrca.experiments.claims import Claim
-from bcorrca.experiments.runner import Experiment
+from bcorrca.experiments.studies import five_box
+from bcorrca.experiments.studies import real as eeg_real
+from bcorrca.experiments.validation import calibration, overfitting
 
 EXPERIMENTS: tuple[Experiment, ...] = (
     *comparison.EXPERIMENTS,

@@ -4,7 +4,7 @@ from scipy import signal, stats
 
 from bcorrca.eeg import cohort, head
 from bcorrca.eeg.preprocessing import band_pass, correct_baseline, cut_epochs
-from bcorrca.eeg.profile import profile
+from bcorrca.experiments.studies.profile import profile
 from bcorrca.experiments.tables import load_table
 
 

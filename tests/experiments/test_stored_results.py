@@ -4,10 +4,16 @@ from pathlib import Path
 
 import pytest
 
-from bcorrca.experiments import ablation, comparison, message_passing, restarts, similarity
 from bcorrca.experiments.catalogue import CLAIMS
-from bcorrca.experiments.comparison import METHODS
 from bcorrca.experiments.runner import Runner
+from bcorrca.experiments.simulations import (
+    ablation,
+    comparison,
+    message_passing,
+    restarts,
+    similarity,
+)
+from bcorrca.experiments.simulations.comparison import METHODS
 from bcorrca.experiments.summaries import (
     CONDITION,
     chance_limit,

@@ -10,7 +10,7 @@ from scipy.special import multigammaln
 
 from bcorrca import simulate
 from bcorrca.eeg import is_available
-from bcorrca.eeg.splits import blocks, five_box_epochs
+from bcorrca.experiments.studies.splits import blocks, five_box_epochs
 from bcorrca.inference import gfa, updates
 from bcorrca.inference.factors import Gamma
 from bcorrca.inference.posterior import Priors, noise_prior

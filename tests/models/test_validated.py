@@ -4,7 +4,7 @@ from numpy.testing import assert_allclose
 
 from bcorrca import BCorrCA, BCorrCACV, CorrCA, OverfitWarning, simulate
 from bcorrca.eeg import is_available
-from bcorrca.eeg.splits import SETTINGS, held_out_split
+from bcorrca.experiments.studies.splits import SETTINGS, held_out_split
 from bcorrca.models.candidates import pooled_filters
 from bcorrca.views import second_moments
 

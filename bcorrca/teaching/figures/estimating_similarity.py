@@ -5,8 +5,12 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from bcorrca import BCorrCA
-from bcorrca.experiments.procedures import draw_dataset
-from bcorrca.experiments.similarity import SIMILARITIES, SNR_DB, similarity_after_scaling
+from bcorrca.experiments.simulations.procedures import draw_dataset
+from bcorrca.experiments.simulations.similarity import (
+    SIMILARITIES,
+    SNR_DB,
+    similarity_after_scaling,
+)
 from bcorrca.experiments.summaries import select
 from bcorrca.teaching.figures.panels import draw_mean, draw_patterns
 from bcorrca.teaching.figures.recovery import add_legend

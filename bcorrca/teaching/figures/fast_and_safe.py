@@ -7,7 +7,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from bcorrca._typing import Array
-from bcorrca.checks.simultaneous import SimultaneousProblem, overshoot
+from bcorrca.experiments.simulations.simultaneous import SimultaneousProblem, overshoot
 from bcorrca.simulation import simulate
 from bcorrca.teaching.checks import examples
 from bcorrca.teaching.figures.derivations import label_plainly

@@ -10,7 +10,7 @@ from matplotlib.patches import Circle, Rectangle
 
 from bcorrca.eeg.cohort import GENERATORS, SimulatedParticipant
 from bcorrca.eeg.head import EEG_CHANNELS
-from bcorrca.eeg.profile import MIDLINE
+from bcorrca.experiments.studies.profile import MIDLINE
 from bcorrca.viz.scalp import draw_scalp
 from bcorrca.viz.style import COLORS, SERIES, figure, subplots
 

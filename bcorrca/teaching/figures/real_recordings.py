@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
+from bcorrca.experiments.studies.figures import OFFSETS, Tables, draw_erps, draw_strips, patterns_of
 from bcorrca.teaching.figures.five_box_task import FROM_PRESS, GREY, INK
-from bcorrca.viz.eeg_study import OFFSETS, Tables, draw_erps, draw_strips, patterns_of
 from bcorrca.viz.scalp import draw_scalp
 from bcorrca.viz.style import COLORS, LABELS, figure, subplots
 

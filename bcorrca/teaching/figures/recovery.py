@@ -9,9 +9,9 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from bcorrca import CCA, GFA, BCorrCA, CorrCA
-from bcorrca.experiments.comparison import METHODS, limit
-from bcorrca.experiments.factorial import NOISES, PATTERNS, PROCEDURES
-from bcorrca.experiments.procedures import draw_dataset
+from bcorrca.experiments.simulations.comparison import METHODS, limit
+from bcorrca.experiments.simulations.factorial import NOISES, PATTERNS, PROCEDURES
+from bcorrca.experiments.simulations.procedures import draw_dataset
 from bcorrca.experiments.summaries import select
 from bcorrca.metrics import match_sources, source_correlation
 from bcorrca.teaching.figures.panels import draw_mean, draw_source

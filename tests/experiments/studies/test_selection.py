@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
-from bcorrca.eeg import selection
 from bcorrca.eeg.preprocessing import View
+from bcorrca.experiments.studies import selection
 
 TIMES = np.linspace(0, 1, 50, endpoint=False)
 

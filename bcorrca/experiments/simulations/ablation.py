@@ -4,11 +4,11 @@ from typing import Any
 
 import pandas as pd
 
-from bcorrca.experiments.comparison import FIGURE4, repeat, score
-from bcorrca.experiments.factorial import NOISES, PATTERNS, PROCEDURES, fit_factorial
 from bcorrca.experiments.jobs import grid
-from bcorrca.experiments.procedures import SETTINGS, draw_dataset
 from bcorrca.experiments.runner import Experiment, Runner
+from bcorrca.experiments.simulations.comparison import FIGURE4, repeat, score
+from bcorrca.experiments.simulations.factorial import NOISES, PATTERNS, PROCEDURES, fit_factorial
+from bcorrca.experiments.simulations.procedures import SETTINGS, draw_dataset
 
 VARIANTS = grid(patterns=PATTERNS, noise=NOISES, procedure=PROCEDURES)
 # These are jobs of figure 4, so they draw its very data sets.

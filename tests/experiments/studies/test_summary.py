@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from sklearn.metrics import r2_score
 
-from bcorrca.eeg import summary
+from bcorrca.experiments.studies import summary
 
 
 def test_variances_of_a_worked_example():

@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from bcorrca.experiments.procedures import (
+from bcorrca.experiments.simulations.procedures import (
     CCAGFA_PRECISION,
     Dataset,
     authors_start,

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from bcorrca.eeg import is_available, load_five_box, splits
+from bcorrca.eeg import is_available, load_five_box
 from bcorrca.eeg.preprocessing import (
     View,
     correct_baseline,
@@ -14,13 +14,14 @@ from bcorrca.eeg.preprocessing import (
     reject,
     scale_to_unit_power,
 )
-from bcorrca.eeg.profile import profile
-from bcorrca.eeg.protocol import Protocol, fit_quietly
-from bcorrca.eeg.selection import centred, shift_epochs
-from bcorrca.experiments.eeg_study import Tables, run_study
-from bcorrca.experiments.five_box import eye_table
 from bcorrca.experiments.jobs import grid
 from bcorrca.experiments.runner import Experiment, Runner, Unavailable
+from bcorrca.experiments.studies import splits
+from bcorrca.experiments.studies.five_box import eye_table
+from bcorrca.experiments.studies.profile import profile
+from bcorrca.experiments.studies.protocol import Protocol, fit_quietly
+from bcorrca.experiments.studies.selection import centred, shift_epochs
+from bcorrca.experiments.studies.study import Tables, run_study
 from bcorrca.models.bayesian import BCorrCA
 from bcorrca.models.corrca import CorrCA
 from bcorrca.statistics import universality

@@ -7,9 +7,9 @@ values that the same procedure yields on the cohorts that we do have.
 from collections.abc import Callable
 
 from bcorrca.experiments.claims import Claim
-from bcorrca.experiments.eeg_real import PARTICIPANT, UCI
-from bcorrca.experiments.eeg_study import SHARED, Tables, load_study, with_offset
-from bcorrca.experiments.five_box import SIMULATED
+from bcorrca.experiments.studies.five_box import SIMULATED
+from bcorrca.experiments.studies.real import PARTICIPANT, UCI
+from bcorrca.experiments.studies.study import SHARED, Tables, load_study, with_offset
 
 RULE = "The paper's recordings are not available, so ours are values on other cohorts."
 

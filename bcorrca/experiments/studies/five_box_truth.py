@@ -8,12 +8,12 @@ import pandas as pd
 from bcorrca.eeg import cohort
 from bcorrca.eeg.head import eye_map
 from bcorrca.eeg.preprocessing import View
-from bcorrca.eeg.protocol import METHODS, Protocol, repeat_once
-from bcorrca.eeg.selection import centred
-from bcorrca.eeg.splits import OFFSETS, remove_offset
-from bcorrca.experiments.eeg_study import SHARED, Tables, long_table, variances
 from bcorrca.experiments.jobs import grid
 from bcorrca.experiments.runner import Runner
+from bcorrca.experiments.studies.protocol import METHODS, Protocol, repeat_once
+from bcorrca.experiments.studies.selection import centred
+from bcorrca.experiments.studies.splits import OFFSETS, remove_offset
+from bcorrca.experiments.studies.study import SHARED, Tables, long_table, variances
 
 SIZES = (10, 20, 50, 100, 200)
 

@@ -1,7 +1,14 @@
 import numpy as np
 
 from bcorrca.eeg.preprocessing import View
-from bcorrca.eeg.protocol import Protocol, align, fit_quietly, make_model, measure, repeat_once
+from bcorrca.experiments.studies.protocol import (
+    Protocol,
+    align,
+    fit_quietly,
+    make_model,
+    measure,
+    repeat_once,
+)
 
 CHANNELS = ["Fz", "Cz", "Pz", "Oz", "C3", "C4", "P3", "P4"]
 WAVE = np.sqrt(2) * np.sin(np.linspace(0, 2 * np.pi, 40, endpoint=False))

@@ -4,9 +4,10 @@ from typing import Any
 
 import pandas as pd
 
-from bcorrca.experiments.bayespy_model import MessagePassingFit, fit_message_passing
-from bcorrca.experiments.comparison import FIGURE4, repeat, score
-from bcorrca.experiments.procedures import (
+from bcorrca.experiments.runner import Experiment, Runner
+from bcorrca.experiments.simulations.bayespy_model import MessagePassingFit, fit_message_passing
+from bcorrca.experiments.simulations.comparison import FIGURE4, repeat, score
+from bcorrca.experiments.simulations.procedures import (
     EARLY_SWEEPS,
     SETTINGS,
     Dataset,
@@ -15,7 +16,6 @@ from bcorrca.experiments.procedures import (
     draw_dataset,
     fit_like_authors,
 )
-from bcorrca.experiments.runner import Experiment, Runner
 
 SNRS = (-21, -18, -15, -12, -6)
 CONDITIONS = [job for job in FIGURE4 if job["panel"] == "a" and job["snr_db"] in SNRS]

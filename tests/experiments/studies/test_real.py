@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 from bcorrca.eeg import is_available
-from bcorrca.experiments import eeg_real
 from bcorrca.experiments.runner import Runner, Unavailable
+from bcorrca.experiments.studies import real as eeg_real
 from bcorrca.experiments.tables import load_table
 
 needs_uci = pytest.mark.skipif(not is_available("uci"), reason="the UCI recordings are not here")

@@ -6,8 +6,8 @@ import pandas as pd
 
 from bcorrca import BCorrCA
 from bcorrca.experiments.jobs import grid
-from bcorrca.experiments.procedures import SETTINGS, draw_dataset, fit_like_authors
 from bcorrca.experiments.runner import Experiment, Runner
+from bcorrca.experiments.simulations.procedures import SETTINGS, draw_dataset, fit_like_authors
 
 SNR_DB = 3
 SIMILARITIES = (1e-3, 1e-2, 1e-1, 1.0, 1e1, 1e2, 1e3, 1e4)

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from bcorrca import simulate
-from bcorrca.checks.simultaneous import (
+from bcorrca.experiments.simulations.simultaneous import (
     SimultaneousProblem,
     overshoot,
     update_patterns_simultaneously,

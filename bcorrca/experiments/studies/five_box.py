@@ -9,14 +9,14 @@ import pandas as pd
 
 from bcorrca.eeg import cohort
 from bcorrca.eeg.preprocessing import View, preprocess
-from bcorrca.eeg.protocol import Protocol
 from bcorrca.eeg.recordings import check_recordings, find_recordings, read_recording
-from bcorrca.eeg.selection import crop
-from bcorrca.eeg.splits import remove_offset
-from bcorrca.experiments.eeg_study import Tables, run_study
-from bcorrca.experiments.five_box_truth import against_truth, blink_removed, learning_curves
 from bcorrca.experiments.jobs import grid
 from bcorrca.experiments.runner import Experiment, Option, Runner
+from bcorrca.experiments.studies.five_box_truth import against_truth, blink_removed, learning_curves
+from bcorrca.experiments.studies.protocol import Protocol
+from bcorrca.experiments.studies.selection import crop
+from bcorrca.experiments.studies.splits import remove_offset
+from bcorrca.experiments.studies.study import Tables, run_study
 
 PAPER_EPOCHS = 343
 QUICK_PARTICIPANTS, QUICK_TRIALS, QUICK_EPOCHS = 8, 150, 30
@@ -82,7 +82,7 @@ def run(
         tables["sizes"] = learning_curves(runner, chosen, protocol.n_controls)
     name = SIMULATED if recordings is None else OWN
     if runner.directory is not None:
-        from bcorrca.viz.eeg_study import save_figures  # Only this needs matplotlib.
+        from bcorrca.experiments.studies.figures import save_figures  # Only this needs matplotlib.
 
         label = "Simulated cohort" if recordings is None else f"Recordings in {folder.name}"
         save_figures(tables, runner.directory / "figures", name, label)

@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 
 from bcorrca.eeg import cohort, is_available, load_five_box
-from bcorrca.experiments import five_box
 from bcorrca.experiments.command import main
-from bcorrca.experiments.eeg_study import load_study
 from bcorrca.experiments.runner import Runner
+from bcorrca.experiments.studies import five_box
+from bcorrca.experiments.studies.study import load_study
 from bcorrca.experiments.tables import load_table
 
 SMALL = ["--epochs", "8", "--repetitions", "2"]

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from bcorrca.eeg.preprocessing import View, scale_to_unit_power
-from bcorrca.eeg.splits import remove_offset
+from bcorrca.experiments.studies.splits import remove_offset
 
 
 def on_common_channels(views: Sequence[View]) -> list[View]:

@@ -9,9 +9,9 @@ import numpy as np
 from sklearn.exceptions import ConvergenceWarning
 
 from bcorrca.eeg.preprocessing import View
-from bcorrca.eeg.splits import deal
-from bcorrca.eeg.summary import aligning_signs, variance_explained
 from bcorrca.exceptions import OverfitWarning
+from bcorrca.experiments.studies.splits import deal
+from bcorrca.experiments.studies.summary import aligning_signs, variance_explained
 from bcorrca.metrics import isc
 from bcorrca.models.bayesian import BCorrCA
 from bcorrca.models.corrca import CorrCA

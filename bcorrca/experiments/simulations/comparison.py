@@ -6,10 +6,15 @@ import numpy as np
 import pandas as pd
 
 from bcorrca import CCA, GFA, BCorrCA, CorrCA
-from bcorrca.experiments.factorial import fit_factorial
 from bcorrca.experiments.jobs import Job, grid
-from bcorrca.experiments.procedures import SETTINGS, Dataset, draw_dataset, fit_like_authors
 from bcorrca.experiments.runner import Experiment, Runner
+from bcorrca.experiments.simulations.factorial import fit_factorial
+from bcorrca.experiments.simulations.procedures import (
+    SETTINGS,
+    Dataset,
+    draw_dataset,
+    fit_like_authors,
+)
 from bcorrca.metrics import match_sources, source_correlation, subspace_cosines
 from bcorrca.simulation import Simulation
 

@@ -4,11 +4,11 @@ import numpy as np
 import pytest
 
 from bcorrca import GFA, BCorrCA
-from bcorrca.experiments import procedures
-from bcorrca.experiments.comparison import known_parameter_sources, limit
-from bcorrca.experiments.factorial import fit_factorial, make_problem
-from bcorrca.experiments.message_passing import pass_messages
-from bcorrca.experiments.similarity import similarity_after_scaling
+from bcorrca.experiments.simulations import procedures
+from bcorrca.experiments.simulations.comparison import known_parameter_sources, limit
+from bcorrca.experiments.simulations.factorial import fit_factorial, make_problem
+from bcorrca.experiments.simulations.message_passing import pass_messages
+from bcorrca.experiments.simulations.similarity import similarity_after_scaling
 from bcorrca.inference import updates
 from bcorrca.inference.gfa import GFAProblem
 from bcorrca.inference.solver import solve

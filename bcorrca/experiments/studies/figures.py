@@ -9,7 +9,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from bcorrca.eeg.summary import standard_error
+from bcorrca.experiments.studies.summary import standard_error
 from bcorrca.viz.scalp import FEWEST_ELECTRODES, draw_scalp, draw_surface, is_placed
 from bcorrca.viz.style import COLORS, LABELS, figure, subplots, to_png
 

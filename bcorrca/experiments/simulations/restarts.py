@@ -8,7 +8,8 @@ import pandas as pd
 
 from bcorrca import GFA, BCorrCA
 from bcorrca.experiments.jobs import Job, grid
-from bcorrca.experiments.procedures import (
+from bcorrca.experiments.runner import Experiment, Runner
+from bcorrca.experiments.simulations.procedures import (
     EARLY_SWEEPS,
     SETTINGS,
     Dataset,
@@ -17,7 +18,6 @@ from bcorrca.experiments.procedures import (
     ccagfa_start,
     draw_dataset,
 )
-from bcorrca.experiments.runner import Experiment, Runner
 from bcorrca.inference.factors import Gamma
 from bcorrca.inference.gfa import GFAProblem
 from bcorrca.inference.posterior import Priors, noise_prior

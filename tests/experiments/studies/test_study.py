@@ -4,13 +4,13 @@ import numpy as np
 import pytest
 
 from bcorrca.eeg.preprocessing import View
-from bcorrca.eeg.protocol import Protocol
-from bcorrca.eeg.splits import remove_offset
-from bcorrca.experiments import eeg_claims
 from bcorrca.experiments.claims import Verdict
-from bcorrca.experiments.eeg_study import PAPER_TABLE, run_study
-from bcorrca.experiments.five_box_truth import against_truth
+from bcorrca.experiments.claims import eeg as eeg_claims
 from bcorrca.experiments.runner import Runner
+from bcorrca.experiments.studies.five_box_truth import against_truth
+from bcorrca.experiments.studies.protocol import Protocol
+from bcorrca.experiments.studies.splits import remove_offset
+from bcorrca.experiments.studies.study import PAPER_TABLE, run_study
 
 CHANNELS = ["Fz", "Cz", "Pz", "Oz", "C3", "C4", "P3", "P4"]
 TIMES = np.linspace(0, 1, 30, endpoint=False)

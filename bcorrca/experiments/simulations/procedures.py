@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 from scipy.linalg import lapack
 
-from bcorrca.checks.simultaneous import update_patterns_simultaneously
+from bcorrca.experiments.simulations.simultaneous import update_patterns_simultaneously
 from bcorrca.inference import gfa, updates
 from bcorrca.inference.factors import Fixed, Gamma, Rows, Sources, Wishart
 from bcorrca.inference.posterior import Posterior, Priors, noise_prior

@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from bcorrca.eeg import selection, summary
 from bcorrca.eeg.preprocessing import View
-from bcorrca.eeg.protocol import METHODS, Component, Protocol, align, repeat_once
 from bcorrca.experiments.jobs import grid
 from bcorrca.experiments.runner import Runner
+from bcorrca.experiments.studies import selection, summary
+from bcorrca.experiments.studies.protocol import METHODS, Component, Protocol, align, repeat_once
 from bcorrca.experiments.tables import load_table
 
 Tables = dict[str, pd.DataFrame]

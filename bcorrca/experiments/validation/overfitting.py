@@ -8,11 +8,11 @@ import pandas as pd
 
 from bcorrca import BCorrCA, BCorrCACV, CorrCA
 from bcorrca._typing import Array
-from bcorrca.eeg.protocol import fit_quietly
-from bcorrca.eeg.splits import OFFSETS, SETTINGS, held_out_split
-from bcorrca.experiments.eeg_real import require_recordings
 from bcorrca.experiments.jobs import grid
 from bcorrca.experiments.runner import Experiment, Runner
+from bcorrca.experiments.studies.protocol import fit_quietly
+from bcorrca.experiments.studies.real import require_recordings
+from bcorrca.experiments.studies.splits import OFFSETS, SETTINGS, held_out_split
 from bcorrca.inference.posterior import Posterior, Priors, noise_prior
 from bcorrca.inference.problem import BCorrCAProblem
 from bcorrca.inference.solver import solve

@@ -1,0 +1,1 @@
+"""Whether the recommended fit and the statistics keep their word."""
