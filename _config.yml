@@ -29,6 +29,7 @@ sphinx:
     mathjax3_config:
       chtml: {matchFontHeight: false, scale: 1.08}
     myst_heading_anchors: 3
+    myst_all_links_external: true
     nb_render_markdown_format: myst
     nb_code_prompt_show: Show the code
     nb_code_prompt_hide: Hide the code

@@ -1,8 +1,12 @@
-"""Under nbval, skip a chapter whose recording is not on this computer, and say why."""
+"""Under nbval, fail on a false claim, and skip a chapter whose recording is missing."""
+
+import os
 
 import pytest
 
 from tools import chapters
+
+os.environ["BCORRCA_STRICT"] = "1"  # the kernels inherit it
 
 
 def pytest_collection_modifyitems(items: list[pytest.Item]) -> None:

@@ -15,6 +15,7 @@ BOOK = ROOT / "book"
 
 # Chapters run side by side, and their matrices are small: BLAS threads would only contend.
 _ONE_THREAD = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1", "MKL_NUM_THREADS": "1"}
+_COLLAPSED = {"remove-input", "hide-input", "remove-cell", "hide-cell", "solution"}
 
 
 def find_page(name: str) -> Path:
@@ -44,10 +45,11 @@ def why_not_runnable(notebook: NotebookNode) -> str | None:
     return None
 
 
-def run(notebook: NotebookNode, widgets: str) -> NotebookNode:
+def run(notebook: NotebookNode, widgets: str, strict: bool = True) -> NotebookNode:
     """Execute a chapter in a fresh kernel, with its widgets as ``"still"`` or ``"frames"``.
 
     Raises if a cell fails or writes to standard error: a reader should meet no stray warning.
+    Unless `strict`, it runs as for a reader, who may meet false claims and warnings.
     """
     with tempfile.TemporaryDirectory() as sockets:
         client = NotebookClient(
@@ -63,13 +65,16 @@ def run(notebook: NotebookNode, widgets: str) -> NotebookNode:
         if os.name == "posix":  # kernels that start together can race for a TCP port
             manager = client.create_kernel_manager()
             manager.transport, manager.ip = "ipc", f"{sockets}/kernel"
-        client.execute(env=os.environ | _ONE_THREAD | {"BCORRCA_WIDGETS": widgets})
+        modes = {"BCORRCA_WIDGETS": widgets, "BCORRCA_STRICT": str(int(strict))}
+        client.execute(env=os.environ | _ONE_THREAD | modes)
     for number, cell in enumerate(notebook.cells):
         cell.id = f"cell-{number}"
-        if {"remove-input", "hide-cell"} & set(cell.metadata.get("tags", [])):
+        tags = cell.metadata.get("tags", [])
+        cell.metadata = {"tags": tags} if tags else {}
+        if _COLLAPSED & set(tags):
             cell.metadata["jupyter"] = {"source_hidden": True}  # JupyterLab ignores the tags
         for output in cell.get("outputs", []):
-            if output.get("name") == "stderr":
+            if strict and output.get("name") == "stderr":
                 raise RuntimeError(f"This cell wrote a warning:\n{cell.source}\n\n{output.text}")
     notebook.metadata = {
         "kernelspec": {"display_name": "Python 3", "language": "python", "name": "python3"},

@@ -14,12 +14,10 @@ from typing import TYPE_CHECKING, Any
 from IPython.display import display_markdown
 from matplotlib.figure import Figure
 
-from bcorrca.viz.style import to_png
+from bcorrca.viz.style import PIXELS_PER_INCH, to_png
 
 if TYPE_CHECKING:
     import pandas as pd
-
-_PIXELS_PER_INCH = 105
 
 
 def say(text: str) -> None:
@@ -27,27 +25,42 @@ def say(text: str) -> None:
     display_markdown(inspect.cleandoc(text), raw=True)
 
 
-def show(fig: Figure, caption: str, alt: str) -> None:
-    """Display a figure with a caption (Markdown: what to see) and alt text (what is drawn)."""
+def show(fig: Figure, caption: str, alt: str, name: str | None = None) -> None:
+    """Display a figure with a caption (Markdown: what to see) and alt text (what is drawn).
+
+    With a `name`, a link can reach the figure at ``#figure-<name>``.
+    """
     if not caption.strip() or not alt.strip():
         raise ValueError("A figure needs both a caption and alt text; one of them is empty.")
     if fig.canvas.manager is not None:  # made through pyplot, which would display it again
         from matplotlib import pyplot
 
         pyplot.close(fig)
+    anchor = f' id="figure-{name}"' if name else ""
     display_markdown(
-        f"<figure>\n{image_tag(fig, alt)}\n<figcaption>\n\n"
+        f"<figure{anchor}>\n{image_tag(fig, alt)}\n<figcaption>\n\n"
         f"{inspect.cleandoc(caption)}\n\n</figcaption>\n</figure>",
         raw=True,
     )
 
 
-def show_code(*objects: Any, docstring: bool = True) -> None:
-    """Display the source of functions or classes, with or without their docstrings."""
+def show_code(*objects: Any, docstring: bool = True, closed: str | None = None) -> None:
+    """Display the source of functions or classes, in a dropdown if `closed` gives its title."""
+    block = code_block(*objects, docstring=docstring)
+    display_markdown(dropdown(closed, block) if closed else block, raw=True)
+
+
+def code_block(*objects: Any, docstring: bool = True) -> str:
+    """Give the source of functions or classes as Markdown, with or without their docstrings."""
     sources = [textwrap.dedent(inspect.getsource(item)) for item in objects]
     if not docstring:
         sources = [_without_docstring(source) for source in sources]
-    display_markdown("````python\n" + "\n\n".join(sources) + "````", raw=True)
+    return "````python\n" + "\n\n".join(sources) + "````"
+
+
+def dropdown(title: str, text: str) -> str:
+    """Give Markdown that shows only `title` until the reader opens it."""
+    return f"<details><summary>{html.escape(title)}</summary>\n\n{text}\n\n</details>"
 
 
 def show_table(frame: "pd.DataFrame", digits: int = 2, index: bool | None = None) -> None:
@@ -79,7 +92,7 @@ def image_tag(fig: Figure, alt: str, dpi: float = 160) -> str:
     """Give the HTML of a figure as an inline image."""
     return (
         f'<img alt="{html.escape(" ".join(alt.split()))}" '
-        f'width="{round(fig.get_figwidth() * _PIXELS_PER_INCH)}" '
+        f'width="{round(fig.get_figwidth() * PIXELS_PER_INCH)}" '
         f'style="max-width:100%" src="{data_url(to_png(fig, dpi))}">'
     )
 

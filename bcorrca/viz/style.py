@@ -32,6 +32,7 @@ LABELS = {
 SERIES = ["#332288", "#44AA99", "#AA4499", "#999933", "#88CCEE", "#882255", "#117733", "#CC6677"]
 
 WIDTH = 7.0  # inches: fills the book's text column
+PIXELS_PER_INCH = 105  # on the page
 
 _STYLE: dict[Any, Any] = {
     "font.size": 10,
@@ -52,6 +53,13 @@ _STYLE: dict[Any, Any] = {
 }
 
 
+class _Figure(Figure):
+    """A figure that a notebook can display, even before pyplot has been imported there."""
+
+    def _repr_png_(self) -> tuple[bytes, dict[str, int]]:
+        return to_png(self), {"width": round(self.get_figwidth() * PIXELS_PER_INCH)}
+
+
 def use_style() -> None:
     """Switch matplotlib to the book's style."""
     mpl.rcParams.update(_STYLE)
@@ -60,12 +68,13 @@ def use_style() -> None:
 def figure(*, width: float = WIDTH, height: float = 3.0, layout: Any = "constrained") -> Figure:
     """Make an empty figure, sized in inches, and switch matplotlib to the book's style.
 
-    The figure is unknown to pyplot, so it needs no closing and never displays twice.
+    The figure is unknown to pyplot, so it needs no closing and never displays twice. It displays
+    itself as the last value of a cell.
     """
     use_style()
     # Widgets fix their layout for speed, and searching for the titles' height is slow as well.
     mpl.rcParams["axes.titley"] = 1.0 if layout is None else None
-    fig = Figure(figsize=(width, height), layout=layout, facecolor="white")
+    fig = _Figure(figsize=(width, height), layout=layout, facecolor="white")
     FigureCanvasAgg(fig)
     return fig
 
