@@ -1,49 +1,112 @@
-"""A claim of the paper, with our value and a verdict that follows from a stated rule."""
+"""A claim of the paper, what we measured, and the two verdicts that follow.
 
-from dataclasses import dataclass
+Every claim is judged twice: *as published*, by the authors' procedure and nothing of ours, and
+*converged*, with the same models fitted until the bound stops rising. All text is Markdown.
+"""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from enum import StrEnum
+
+# An estimate nearer than this many standard errors to a threshold could lie on either side.
+STANDARD_ERRORS = 2
 
 
 class Verdict(StrEnum):
     HOLDS = "holds"
     IN_PART = "holds in part"
+    CLOSE = "too close to call"
     FAILS = "does not hold"
-    UNTESTABLE = "cannot be tested here"
+    UNTESTABLE = "not tested"
+
+
+class Group(StrEnum):
+    """The parts of the report, in order. Claims are numbered within them: A1, A2, B1, ..."""
+
+    SIMILARITY = "Estimating the similarity"
+    RESTARTS = "Restarts and the number of sources"
+    ONE_SOURCE = "Recovering one source"
+    EXPLANATIONS = "Why BCorrCA leads GFA"
+    FOUR_SOURCES = "Recovering four sources"
+    APPENDIX = "The appendix"
+    EEG = "The EEG study"
+
+
+@dataclass(frozen=True)
+class Finding:
+    """What one procedure gives.
+
+    Attributes
+    ----------
+    values
+        Our numbers, each under a label that says what it is.
+    answers
+        The questions that decide the claim, worded so that "yes" supports it. Each has its
+        answer: true, false, or None if that is too close to call. Without any, there is no verdict.
+    """
+
+    values: Mapping[str, str] = field(default_factory=dict)
+    answers: Mapping[str, bool | None] = field(default_factory=dict)
+
+    @property
+    def verdict(self) -> Verdict:
+        """In part needs a clear yes and a clear no. Short of that, any doubt leaves it open."""
+        answers = {None if answer is None else bool(answer) for answer in self.answers.values()}
+        if not answers:
+            return Verdict.UNTESTABLE
+        if answers >= {True, False}:
+            return Verdict.IN_PART
+        if None in answers:
+            return Verdict.CLOSE
+        return Verdict.HOLDS if True in answers else Verdict.FAILS
 
 
 @dataclass(frozen=True)
 class Claim:
-    """One row of the reproduction report. All text is Markdown.
+    """One entry of the reproduction report.
 
     Attributes
     ----------
     source
         Where the paper makes the claim, such as "Figure 4a".
     statement
-        The claim in our words.
-    paper, ours
-        The paper's value, and ours as computed from the stored tables.
-    rule
-        The conditions that were tested, in words.
-    conditions
-        Whether each of them was met. A claim that cannot be tested has none, and its rule says why.
-    chapter
-        The file of the chapter that gives the evidence.
+        The claim in our words, and no stronger than the paper's.
+    paper
+        The paper's own numbers, labelled, or else its own words.
+    published, converged
+        What each procedure gives. Leave one out if it was not run, and say why in `remark`.
+    evidence
+        The section or figure that shows it, such as ``"21-study.ipynb#figure-patterns"``.
+    remark
+        A sentence or two that a reader needs in order to take the verdicts rightly.
     """
 
+    group: Group
     source: str
     statement: str
     paper: str
-    ours: str
-    rule: str
-    conditions: tuple[bool, ...]
-    chapter: str
+    evidence: str
+    published: Finding = field(default_factory=Finding)
+    converged: Finding = field(default_factory=Finding)
+    remark: str = ""
 
-    @property
-    def verdict(self) -> Verdict:
-        """Holds if every condition is met, in part if some are, and not if none is."""
-        if not self.conditions:
-            return Verdict.UNTESTABLE
-        if all(self.conditions):
-            return Verdict.HOLDS
-        return Verdict.IN_PART if any(self.conditions) else Verdict.FAILS
+
+def exceeds(
+    estimate: float, threshold: float = 0.0, *, error: float = 0.0, leeway: float = 0.0
+) -> bool | None:
+    """Whether an estimate is above a threshold, or None if that is too close to call.
+
+    `error` is the standard error of their difference. `leeway` is how far either way another
+    reader might have put a threshold that is our own reading of the paper's words.
+    """
+    gap = estimate - threshold
+    return bool(gap > 0) if abs(gap) > STANDARD_ERRORS * error + leeway else None
+
+
+def numbered(claims: Sequence[Claim]) -> dict[str, Claim]:
+    """The claims in the report's order, by number."""
+    return {
+        f"{chr(ord('A') + index)}{number}": claim
+        for index, group in enumerate(Group)
+        for number, claim in enumerate((c for c in claims if c.group == group), 1)
+    }

@@ -6,7 +6,7 @@ values that the same procedure yields on the cohorts that we do have.
 
 from collections.abc import Callable
 
-from bcorrca.experiments.claims import Claim
+from bcorrca.experiments.claims import Claim, Finding, Group
 from bcorrca.experiments.studies.five_box import SIMULATED
 from bcorrca.experiments.studies.real import PARTICIPANT, UCI
 from bcorrca.experiments.studies.study import SHARED, Tables, load_study, with_offset
@@ -58,8 +58,11 @@ def claims() -> list[Claim]:
         describe: Callable[[Tables], str],
         n_cohorts: int = 3,
     ) -> Claim:
-        values = [f"{name}: {describe(study)}" for name, study in cohorts.items()][:n_cohorts]
-        return Claim(source, statement, paper, "; ".join(values), RULE, (), "21-study.ipynb")
+        values = {name: describe(study) for name, study in list(cohorts.items())[:n_cohorts]}
+        found = Finding(values)
+        return Claim(
+            Group.EEG, source, statement, paper, "21-study.ipynb", converged=found, remark=RULE
+        )
 
     return [
         claim(

@@ -61,5 +61,5 @@ def test_the_papers_table_obeys_the_identity_of_its_normalisation():
 
 def test_no_claim_about_the_archive_gets_a_verdict():
     claims = eeg_claims.claims()
-    assert {claim.verdict for claim in claims} == {Verdict.UNTESTABLE}
-    assert all(claim.ours.startswith("Simulated: ") and "nan" not in claim.ours for claim in claims)
+    assert {claim.converged.verdict for claim in claims} == {Verdict.UNTESTABLE}
+    assert all("nan" not in claim.converged.values["Simulated"] for claim in claims)
