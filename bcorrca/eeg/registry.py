@@ -1,4 +1,4 @@
-"""Where the two real data sets are published, and the SHA-256 digests that identify them."""
+"""Where the real data sets are published, and the SHA-256 digests that identify them."""
 
 FIVE_BOX_URL = (
     "https://raw.githubusercontent.com/sccn/eeglab/"
@@ -33,4 +33,42 @@ UCI_PARTICIPANTS = {
     "co2c0000345": "bec65a00e7c45f8488884b6beb07b800f31c258c1d3237cba503942fa5515e3d",
     "co2c0000346": "93d0cbedbba14cf9e474cc57b733d1aeef76171f04fdfb0662d3d2621ffb3663",
     "co2c0000347": "9cea2f9e8328fa4b331d24e516969ba5fadba4300fe9b5d18eb1faa391b28075",
+}
+
+# These files ship inside a package, and its later versions do not have them.
+CVEP_REQUIREMENT = "pyntbci==1.8.3"
+CVEP_FILE = "thielen2021_{}.npz"
+CVEP_PARTICIPANTS = {
+    "sub-01": "68e8c07894884bb5848b7512d0e645d28d39e591782c290ce641407753e37f86",
+    "sub-02": "f9cff9a55f81da869e31690d6dcc97164bc6b4910aa65dfb2fc5b7eee0fe041f",
+    "sub-03": "0139381e89ddecf157768e32aebd610ec19edbbf66b7a5a8cd9c2cd754e34821",
+    "sub-04": "b66f7009d025cc7b5f96f6269cf51df3ee831652fc33e859cea980986e385031",
+    "sub-05": "67748f4eb40cba1f433370002ce5b1856ec905dfd3654349c2947e06fbf3fe55",
+}
+
+ERP_CORE_URL = (
+    "https://raw.githubusercontent.com/NDCLab/tfpca-tutorial/"
+    "76573f18151ca5484f56bc7e920369a0ae52163c/analysis_template/data_cache/"
+)
+ERP_CORE_FILE = "Flanker_resp_ISFA_AMPL_theta__32.mat"
+ERP_CORE_DIGEST = "a172bf3178c62dbadff621471f74008bd852ac8ebfcc574b60f083022f1eb269"
+
+PARTLY_CLOUDY_URL = (
+    "https://raw.githubusercontent.com/nomcomm/partlycloudy2/"
+    "a79e83ddb28458d50c94a0f5a055ea1585c466d9/data/03_extract_ts_aus/"
+)
+PARTLY_CLOUDY_FILE = "{}_LTR_Z_THP001_LP012_shen268_pauli16_aan9.npy"
+PARTLY_CLOUDY_PARTICIPANTS = {
+    "sub-0001": "b084c71ed46cf898ea1c5ff2215f825b459e7200c80afe5b1f3904af641354b9",
+    "sub-0003": "522c3f406b3e93d1101d56e41711fa032ce1211d7e7d4d118e6917d8e9193b62",
+    "sub-0004": "0f0d01d07b4897a14c7bd589e39c3bb09a794d7b5935ed491e989e12a904fe81",
+    "sub-0005": "4b9d67c6ed868ac2a04336cac5b1a12bca715a979455eb46cc9a33f375cfee38",
+    "sub-0006": "a4f292871bbdbbd367b69f7e8453c48a5cab778123d190648b15b5de7d8d081d",
+    "sub-0007": "d535aff95597cbd296dcfc7d35bb2dcf5662b7c2ed8b05d91af30ab819631cbc",
+    "sub-0010": "d72dd1211c41d384a67b8fb9838ca6885ecac9fffddef6266919527cb0193676",
+    "sub-0013": "82a80f8484353f980104650214a0ab7c95bdffd96b56db96724932132e9db041",
+    "sub-0015": "3c766208f2cb6946c834471f89ebc46749313b9966d3595a51f2d30a6351449f",
+    "sub-0016": "778321600edf88a30d227113932b2bba1226dc47ac255a7f30123e7f1505bce9",
+    "sub-0017": "ad0b4e5a32fa4060be0a71209fa8e8c527897a5f0728ea2fd5e85ec330da1fc4",
+    "sub-0019": "bccb65ebeccf8710620769bc1c9a930cfbd035c9d5091c2055f1ba8c228fa05b",
 }

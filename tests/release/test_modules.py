@@ -1,0 +1,59 @@
+"""Every module of version 0.1.0 imports under the path that it had."""
+
+import importlib
+import pickle
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import bcorrca
+from bcorrca import _moved
+
+MODULES = (Path(__file__).parent / "modules.txt").read_text(encoding="utf-8").split()
+
+
+@pytest.mark.parametrize("name", MODULES)
+def test_module_imports(name):
+    module = importlib.import_module(name)
+    new = _moved.MOVED.get(name.removeprefix("bcorrca."))
+    if isinstance(new, str):
+        assert module is importlib.import_module(f"bcorrca.{new}")
+        assert module.__spec__.name == f"bcorrca.{new}"
+    else:
+        assert module.__name__ == name
+
+
+def test_table_holds_only_released_modules_that_have_gone():
+    for old in _moved.MOVED:
+        assert f"bcorrca.{old}" in MODULES
+        path = Path(bcorrca.__file__).parent.joinpath(*old.split("."))
+        assert not path.with_suffix(".py").exists() and not (path / "__init__.py").exists()
+
+
+def test_split_module_offers_the_names_of_every_part(monkeypatch):
+    monkeypatch.setitem(_moved.MOVED, "whole", ("models.cca", "models.corrca"))
+    try:
+        from bcorrca.whole import CCA, CorrCA
+
+        assert (CCA, CorrCA) == (bcorrca.CCA, bcorrca.CorrCA)
+        assert pickle.loads(b"cbcorrca.whole\nCCA\n.") is bcorrca.CCA
+    finally:
+        del sys.modules["bcorrca.whole"], bcorrca.whole
+
+
+def test_a_path_that_never_existed_is_still_missing():
+    with pytest.raises(ModuleNotFoundError):
+        importlib.import_module("bcorrca.checks.nothing")
+
+
+def test_old_paths_cost_nothing_until_used_and_work_as_the_first_import():
+    script = (
+        "import sys, bcorrca\n"
+        "heavy = {'mne', 'matplotlib', 'bcorrca.teaching', 'bcorrca.experiments', 'bcorrca.viz'}\n"
+        "assert not heavy & set(sys.modules)\n"
+        "from bcorrca.checks import toy\n"
+        "assert toy.__name__ == 'bcorrca.teaching.checks.toy'\n"
+    )
+    subprocess.run([sys.executable, "-c", script], check=True)
