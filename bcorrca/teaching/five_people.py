@@ -1,6 +1,7 @@
 """The five people who watched the flicker codes, as a plain array for the theory chapters."""
 
 import numpy as np
+from scipy.signal import resample_poly
 
 from bcorrca.eeg import load_cvep
 from bcorrca.eeg.datasets import CVEP_CHANNELS as CHANNELS
@@ -23,7 +24,7 @@ def five_people(n_codes: int = 10, repeat: int = 0) -> np.ndarray:
     people = []
     for epochs in load_cvep().values():
         chosen = [np.flatnonzero(epochs.events[:, 2] == code)[repeat] for code in range(n_codes)]
-        # The recordings are low-passed at 30 Hz, so every second sample loses nothing.
-        people.append(np.hstack(epochs.get_data(copy=False)[chosen, :, ::2]))
+        halved = resample_poly(epochs.get_data(copy=False)[chosen], 1, 2, axis=-1, padtype="line")
+        people.append(np.hstack(halved))
     centred = np.array(people) - np.mean(people, axis=2, keepdims=True)
     return centred / centred.std(axis=2, keepdims=True)
