@@ -1,4 +1,4 @@
-"""A folder of continuous recordings in any of MNE's formats, and the events in them."""
+"""Read a continuous recording in any of MNE's formats, with its events, and join runs."""
 
 import re
 from collections.abc import Sequence
@@ -7,58 +7,175 @@ from pathlib import Path
 import mne
 import numpy as np
 
+from bcorrca.eeg import sidecars
 from bcorrca.eeg.montage import standard_names
+from bcorrca.exceptions import DataWarning, warn
 
-# One suffix a format: companions such as .fdt and .vmrk are opened through their header.
-SUFFIXES = (
-    *(".set", ".edf", ".bdf", ".gdf", ".fif", ".fif.gz", ".vhdr", ".ahdr"),
-    *(".cnt", ".mff", ".cdt", ".nxe", ".nedf", ".lay"),
-)
-
-
-def find_recordings(folder: str | Path) -> list[str]:
-    """List the recordings in a folder and its subfolders, with ``s2`` before ``s10``."""
-    folder = Path(folder)
-    if not folder.is_dir():
-        raise ValueError(f"{folder} is not a folder. Name the folder that holds the recordings.")
-    names = [
-        path.relative_to(folder).as_posix()
-        for path in folder.rglob("*")
-        if path.name.lower().endswith(SUFFIXES) and not path.name.startswith(".")
-    ]
-    if not names:
-        raise ValueError(f"{folder} holds no recordings: no file ends in {', '.join(SUFFIXES)}.")
-    return sorted(names, key=lambda name: re.sub(r"\d+", lambda n: n[0].zfill(20), name.lower()))
+# Many formats call every channel EEG, so the name has to tell. The first match decides.
+TYPES_BY_NAME = {
+    "eog": r"eog|eye",
+    "ecg": r"e[ck]g|heart",
+    "emg": r"emg|chin",
+    "misc": r"^(exg|erg|aux|misc|dc ?\d|gyr|acc)|resp|gsr|eda|plet|ppg|pulse|temp|photo|diode|"
+    r"audio|s[ap]o2|trig|status|marker|event",
+}
+BREAKS = ("boundary", "-99", "new segment/")  # EEGLAB's, ERPLAB's and BrainVision's
 
 
 def read_recording(
     path: Path, eog_channels: Sequence[str] = (), preload: bool = True
 ) -> mne.io.BaseRaw:
-    """Read a recording, respell its electrode names and mark its EOG channels.
+    """Read a recording and any BIDS files beside it, and set its channels' types and spelling.
 
-    Many formats call every channel EEG, so those with EOG or EYE in their name are taken for EOG,
-    as are ``eog_channels``.
+    A channel is EEG only if neither its name nor a channels file says otherwise.
+    ``eog_channels`` are taken for EOG in any case.
     """
     try:
         raw = mne.io.read_raw(path, preload=preload, verbose="error")
     except Exception as error:  # Each format's reader fails in its own way on a damaged file.
+        if "read_epochs" in str(error):
+            raise ValueError(
+                f"{path.name} holds epochs, and the study filters and cuts continuous data itself. "
+                "Use the file from before epoching, or read each participant with "
+                "mne.read_epochs_eeglab and fit bcorrca.align(epochs) in Python"
+            ) from error
         raise ValueError(f"{path.name} cannot be read ({type(error).__name__}: {error})") from error
-    named = {name.lower() for name in eog_channels}
-    if missing := named - {name.lower() for name in raw.ch_names}:
-        raise ValueError(f"{path.name} has no channel {sorted(missing)}; it has {raw.ch_names}")
-    eog = [n for n in raw.ch_names if n.lower() in named or re.search("eog|eye", n.lower())]
-    raw.set_channel_types(dict.fromkeys(eog, "eog"), verbose="error")
-    bare = standard_names([name.removeprefix("EEG ").strip(". ") for name in raw.ch_names])
-    return raw.rename_channels(dict(zip(raw.ch_names, bare, strict=True)), verbose="error")
+    _describe_channels(raw, path, eog_channels)
+    if events := sidecars.find_sidecar(path, "events"):
+        _add_events(raw, events)
+    return mark_breaks(raw)
+
+
+def _spell(names: Sequence[str]) -> list[str]:
+    return standard_names([name.removeprefix("EEG ").strip(". ") for name in names])
+
+
+def _describe_channels(raw: mne.io.BaseRaw, path: Path, eog_channels: Sequence[str]) -> None:
+    spelt = _spell(raw.ch_names)
+    # Two leads from one electrode keep their full names, which tell them apart.
+    renamed = {
+        old: new for old, new in zip(raw.ch_names, spelt, strict=True) if spelt.count(new) == 1
+    }
+    known = {name.lower(): new for old, new in renamed.items() for name in (old, new)}
+    raw.rename_channels(renamed, verbose="error")
+    known |= {name.lower(): name for name in raw.ch_names}
+
+    def find(names: Sequence[str], source: str) -> list[str]:
+        pairs = zip(names, _spell(names), strict=True)
+        found = [known.get(name.lower()) or known.get(bare.lower(), "") for name, bare in pairs]
+        if missing := sorted(n.lower() for n, hit in zip(names, found, strict=True) if not hit):
+            raise ValueError(
+                f"{path.name} has no channel {missing}, which {source} names; it has {raw.ch_names}"
+            )
+        return found
+
+    types = dict(zip(raw.ch_names, raw.get_channel_types(), strict=True))
+    guessed = {
+        name: next(
+            (k for k, words in TYPES_BY_NAME.items() if re.search(words, name.lower())), kind
+        )
+        for name, kind in types.items()
+        if kind in ("eeg", "misc")
+    }
+    if table := sidecars.find_sidecar(path, "channels"):
+        # Readers turn EDF's annotation channel into annotations, though a table may list it.
+        rows = {
+            n: row for n, row in sidecars.read_channels(table).items() if "Annotations" not in n
+        }
+        for name, (kind, bad) in zip(find(list(rows), table.name), rows.values(), strict=True):
+            if bad and name not in raw.info["bads"]:
+                raw.info["bads"].append(name)
+            if name in guessed and kind not in ("", "eeg"):
+                other = "stim" if kind == "trig" else "misc"
+                guessed[name] = "eog" if "eog" in kind or guessed[name] == "eog" else other
+    guessed |= dict.fromkeys(find(eog_channels, "--eog-channels"), "eog")
+    changes = {name: kind for name, kind in guessed.items() if kind != types[name]}
+    if any(set(changes) & set(projector["data"]["col_names"]) for projector in raw.info["projs"]):
+        # MNE will not retype a channel that a projector uses.
+        raw.load_data(verbose="error").apply_proj(verbose="error")
+        raw.info["projs"].clear()
+    raw.set_channel_types(changes, verbose="error")
+
+
+def _add_events(raw: mne.io.BaseRaw, table: Path) -> None:
+    """Annotate the events of a table, in place of the recording's own with the same codes."""
+    events, length = sidecars.read_events(table), raw.n_times / raw.info["sfreq"]
+    inside = [event for event in events if 0 <= event.onset < length]
+    if len(inside) < len(events):
+        problem = (
+            f"{len(events) - len(inside)} of the {len(events)} events in {table.name} lie outside "
+            f"the recording's {length:.0f} s"
+        )
+        if len(inside) <= len(events) / 2:
+            raise ValueError(f"{problem}. Give the onsets in seconds from the first sample")
+        warn(f"{problem}, and are left out.", DataWarning)
+    codes, notes = {event.code for event in inside}, raw.annotations
+    notes.delete([i for i, code in enumerate(notes.description) if code in codes])
+    if inside:
+        onsets, durations, names = zip(*inside, strict=True)
+        notes.append(np.add(onsets, raw.first_time), durations, names)
+
+
+def mark_breaks(raw: mne.io.BaseRaw) -> mne.io.BaseRaw:
+    """Annotate each break in the recording, in place, so that no filter or epoch crosses it.
+
+    The duration of EEGLAB's ``boundary`` is that of data already removed, so a break has none.
+    """
+    notes = raw.annotations
+    breaks = [i for i, text in enumerate(notes.description) if text.lower() in BREAKS]
+    onsets = [onset for onset in notes.onset[breaks] if onset > raw.first_time]
+    notes.delete(breaks)
+    for onset in onsets:
+        notes.append(onset, 0.0, "BAD boundary")
+    return raw
+
+
+def join_runs(runs: Sequence[mne.io.BaseRaw]) -> mne.io.BaseRaw:
+    """Join the EEG and EOG of one person's runs, with their events as annotations.
+
+    A channel that any run lacks, or marks as bad, is bad throughout.
+    """
+    if len(runs) == 1:
+        return runs[0]
+    picks = mne.pick_types(runs[0].info, eeg=True, eog=True, exclude=())
+    names = [runs[0].ch_names[pick] for pick in picks]
+    info = mne.create_info(names, runs[0].info["sfreq"], runs[0].get_channel_types(picks))
+    info["bads"] = [
+        n for n in names if any(n in r.info["bads"] or n not in r.ch_names for r in runs)
+    ]
+    parts = []
+    for run in runs:
+        data, present = np.zeros((len(names), run.n_times)), np.isin(names, run.ch_names)
+        if not all(projector["active"] for projector in run.info["projs"]):
+            run = run.copy().load_data(verbose="error").apply_proj(verbose="error")
+        data[present] = run.get_data([name for name in names if name in run.ch_names])
+        own = run.annotations
+        marks = own[[i for i, t in enumerate(own.description) if re.match("(?i)bad|edge", t)]]
+        notes = mne.Annotations(marks.onset - run.first_time, marks.duration, marks.description)
+        for code, samples in events_by_code(run).items():
+            notes.append((samples - run.first_samp) / info["sfreq"], 0.0, code)
+        part = mne.io.RawArray(data, info, verbose="error")
+        parts.append(part.set_annotations(notes, verbose="error"))
+    return mne.concatenate_raws(parts, verbose="error")
 
 
 def events_by_code(raw: mne.io.BaseRaw) -> dict[str, np.ndarray]:
     """Return the samples at which each code occurs, in annotations or on a trigger channel."""
-    events, numbers = mne.events_from_annotations(raw, verbose="error")
-    found = {str(code): events[events[:, 2] == number, 0] for code, number in numbers.items()}
-    if "stim" in raw.get_channel_types():
-        channels = [raw.ch_names[i] for i in mne.pick_types(raw.info, stim=True)]
-        events = mne.find_events(raw, channels, shortest_event=1, verbose="error")
+    found = {}
+    if any(not re.match("(?i)bad|edge", text) for text in raw.annotations.description):
+        events, numbers = mne.events_from_annotations(raw, None, verbose="error")
+        found = {str(code): events[events[:, 2] == number, 0] for code, number in numbers.items()}
+    if channels := [raw.ch_names[i] for i in mne.pick_types(raw.info, stim=True)]:
+        events = mne.find_events(
+            raw,
+            channels,
+            # By default a code is lost if it follows a higher one with no zero between.
+            consecutive=True,
+            shortest_event=1,
+            # Above its 16 trigger bits, BioSemi's channel reports the amplifier's state.
+            mask=2**16 - 1 if channels == ["Status"] else None,
+            verbose="error",
+        )
         for number in np.unique(events[:, 2]):
             found.setdefault(str(number), events[events[:, 2] == number, 0])
     return {code: np.unique(samples) for code, samples in found.items()}
@@ -72,30 +189,6 @@ def event_samples(raw: mne.io.BaseRaw, code: str | int | None) -> np.ndarray:
         listed = ", ".join(f"{name!r} ({len(samples)} times)" for name, samples in found.items())
         raise ValueError(f"{problem}. The codes found are: {listed or 'none'}")
     return found[str(code)]
-
-
-def check_recordings(
-    folder: Path, names: Sequence[str], codes: Sequence[str | None], eog_channels: Sequence[str]
-) -> None:
-    """Look at every recording's header, and report all faults at once, before the slow work."""
-    faults, rates = [], {}
-    for name in names:
-        try:
-            raw = read_recording(folder / name, eog_channels, preload=False)
-            for code in codes:
-                event_samples(raw, code)
-            require_eog(raw)
-            rates[raw.info["sfreq"]] = name
-        except ValueError as error:
-            faults.append(f"  {name}: {str(error).removeprefix(Path(name).name + ' ')}")
-    if len(rates) > 1:
-        examples = ", ".join(f"{name} has {rate:g} Hz" for rate, name in rates.items())
-        faults.append(f"  The sampling rates differ ({examples}). Resample them to one rate")
-    if faults:
-        raise ValueError(
-            f"The recordings in {folder} cannot be used as they are:\n" + "\n".join(faults) + "\n"
-            "Correct the options, or repair these files or move them out of the folder."
-        )
 
 
 def require_eog(recording: mne.io.BaseRaw | mne.BaseEpochs) -> None:

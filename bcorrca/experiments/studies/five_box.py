@@ -8,8 +8,9 @@ import numpy as np
 import pandas as pd
 
 from bcorrca.eeg import cohort
+from bcorrca.eeg.folders import survey_folder
 from bcorrca.eeg.preprocessing import View, preprocess
-from bcorrca.eeg.recordings import check_recordings, find_recordings, read_recording
+from bcorrca.eeg.recordings import join_runs, read_recording
 from bcorrca.experiments.jobs import grid
 from bcorrca.experiments.runner import Experiment, Option, Runner
 from bcorrca.experiments.studies.five_box_truth import against_truth, blink_removed, learning_curves
@@ -31,10 +32,17 @@ def simulated_view(seed: int, number: int, n_trials: int) -> tuple[View, np.ndar
 
 
 def recorded_view(
-    seed: int, name: str, folder: Path, response: str, stimulus: str | None, eog: Sequence[str]
+    seed: int,
+    name: str,
+    folder: Path,
+    runs: dict[str, list[str]],
+    response: str,
+    stimulus: str | None,
+    eog: Sequence[str],
 ) -> View:
-    """Read and preprocess one recording."""
-    return preprocess(name, read_recording(folder / name, eog), response, stimulus)
+    """Read, join and preprocess one participant's runs."""
+    raw = join_runs([read_recording(folder / run, eog) for run in runs[name]])
+    return preprocess(name, raw, response, stimulus)
 
 
 def run(
@@ -48,12 +56,13 @@ def run(
     channel: str = "Pz",
     epochs: int | None = None,
     repetitions: int | None = None,
+    task: str | None = None,
 ) -> Tables:
     """Run the study. The arguments are the command line's options."""
     protocol = _protocol(runner.quick, channel, epochs, repetitions)
     if recordings is None:
-        if response_event or stimulus_event or eog_channels:
-            raise ValueError("Event codes and EOG channels describe a folder: add --recordings.")
+        if response_event or stimulus_event or eog_channels or task:
+            raise ValueError("Events, EOG channels and tasks describe a folder: add --recordings.")
         size, n_trials = cohort.N_PARTICIPANTS, cohort.N_TRIALS
         if runner.quick:
             size, n_trials = QUICK_PARTICIPANTS, QUICK_TRIALS
@@ -64,13 +73,18 @@ def run(
         prepared, truth = [view for view, _ in results], {v.name: erp for v, erp in results}
     else:
         folder = Path(recordings).expanduser().resolve()
-        names = find_recordings(folder)
         codes = [response_event] if stimulus_event is None else [response_event, stimulus_event]
-        check_recordings(folder, names, codes, eog_channels)
-        _check_numbers(len(names), protocol, views, reference)
+        survey = survey_folder(folder, codes, eog_channels, task)
+        print(survey, flush=True)
+        _check_numbers(len(survey.runs), protocol, views, reference)
         events = {"response": response_event, "stimulus": stimulus_event}
         prepared = runner.map(
-            recorded_view, grid(name=names), folder=folder, eog=eog_channels, **events
+            recorded_view,
+            grid(name=survey.runs),
+            folder=folder,
+            runs=survey.runs,
+            eog=eog_channels,
+            **events,
         )
     tables = run_study(runner, prepared, protocol, _n_baseline(prepared[0]), views, reference)
     used = list(tables["patterns"]["view"].unique())
@@ -125,15 +139,15 @@ def _check_numbers(
 ) -> None:
     if views is None and size < protocol.n_views:
         raise ValueError(
-            f"The study chooses {protocol.n_views} views, but the number of recordings is {size}. "
-            "Add recordings, or name at least two of them with --views."
+            f"The study chooses {protocol.n_views} views, but the number of participants is "
+            f"{size}. Add participants, or name at least two of them with --views."
         )
     if views is not None and not 2 <= len(set(views)) == len(views):
         raise ValueError(f"--views needs at least two numbers, all different, not {list(views)}.")
     for number in [*(views or ()), *([] if reference is None else [reference])]:
         if not 1 <= number <= size:
             raise ValueError(
-                f"There is no view {number}: the recordings are numbered 1 to {size}, in the "
+                f"There is no view {number}: the participants are numbered 1 to {size}, in the "
                 "order of their names."
             )
 
@@ -148,6 +162,7 @@ EXPERIMENT = Experiment(
         Option("--response-event", "CODE", "the button press; leave it out to see the codes"),
         Option("--stimulus-event", "CODE", "the target (default: 600 ms before each press)"),
         Option("--eog-channels", "NAME", "EOG channels not named EOG or EYE", nargs="+"),
+        Option("--task", "NAME", "the BIDS task to use, if the folder holds several"),
         Option("--views", "N", "views to use, from 1 (the paper: 12 13 14 15 16 22)", int, "+"),
         Option("--reference", "N", "the view to compare ERPs with (default: the clearest)", int),
         Option("--channel", "NAME", "the channel whose ERP chooses the views (default: Pz)"),

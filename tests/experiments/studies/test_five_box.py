@@ -1,5 +1,6 @@
 """The study on a reader's folder, from the command line, and the stored simulated study."""
 
+import mne
 import numpy as np
 import pytest
 
@@ -51,7 +52,7 @@ def test_a_folder_of_mixed_formats_gives_the_table_and_figures(folder, tmp_path,
     [
         ([], "no response event was named. The codes found are: 'press'"),
         (["--response-event", "rt"], "s2.edf: there is no event 'rt'. The codes found are"),
-        (["--response-event", "press"], "the number of recordings is 4"),
+        (["--response-event", "press"], "the number of participants is 4"),
         (["--response-event", "press", "--views", 1, 12], "no view 12"),
         (["--response-event", "press", "--views", 1, 1], "all different"),
         (["--response-event", "press", "--epochs", 0], "--epochs must be at least 2"),
@@ -61,6 +62,20 @@ def test_a_folder_of_mixed_formats_gives_the_table_and_figures(folder, tmp_path,
 def test_bad_options_are_explained(folder, tmp_path, capsys, options, message):
     assert command(tmp_path, "--recordings", folder, *options) == 1
     assert message in capsys.readouterr().err
+
+
+def test_one_persons_runs_and_derivatives_are_one_participant(folder, tmp_path, capsys):
+    raw = mne.io.read_raw(folder / "s10_raw.fif", preload=True, verbose="error")
+    names = [f"sub-01/eeg/sub-01_task-box_run-{run}_eeg.fif" for run in (1, 2, 3)]
+    for name in [*names, *(f"derivatives/clean/{name}" for name in names)]:
+        (tmp_path / "bids" / name).parent.mkdir(parents=True, exist_ok=True)
+        raw.save(tmp_path / "bids" / name, verbose="error")
+    options = ["--recordings", tmp_path / "bids", "--response-event", "press", *SMALL]
+    assert command(tmp_path, *options) == 1
+    assert "the number of participants is 1" in capsys.readouterr().err
+    runs = {"sub-01": names[:2]}
+    both = five_box.recorded_view(0, "sub-01", tmp_path / "bids", runs, "press", "target", ())
+    assert both.counts["events"] == 2 * list(raw.annotations.description).count("press")
 
 
 def test_an_event_code_without_a_folder_is_refused():
