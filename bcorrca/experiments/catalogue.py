@@ -11,6 +11,7 @@ from bcorrca.experiments.runner import Experiment
 from bcorrca.experiments.simulations import (
     ablation,
     comparison,
+    explorer,
     message_passing,
     restarts,
     similarity,
@@ -26,6 +27,7 @@ EXPERIMENTS: tuple[Experiment, ...] = (
     message_passing.EXPERIMENT,
     calibration.EXPERIMENT,
     overfitting.EXPERIMENT,
+    explorer.EXPERIMENT,
     restarts.EXPERIMENT,
     eeg_real.EXPERIMENT,
     five_box.EXPERIMENT,

@@ -68,15 +68,20 @@ def explore(
     """
     every = {**sliders, **(live_only or {})}
     start = {name: slider.start for name, slider in every.items()}
-    mode = os.environ.get("BCORRCA_WIDGETS", "live")
+    mode = widget_mode()
     if mode == "live":
         display(_live(draw, every, alt))
     elif mode == "frames":
         display_html(_frames(draw, sliders, start, alt), raw=True)
-    elif mode == "still":
-        show(draw(**start), "*A still picture: run this cell to get the sliders.*", alt)
     else:
+        show(draw(**start), "*A still picture: run this cell to get the sliders.*", alt)
+
+
+def widget_mode() -> str:
+    mode = os.environ.get("BCORRCA_WIDGETS", "live")
+    if mode not in ("live", "frames", "still"):
         raise ValueError(f"BCORRCA_WIDGETS must be 'live', 'frames' or 'still'; got {mode!r}.")
+    return mode
 
 
 def _live(draw: Draw, sliders: Mapping[str, Slider], alt: str) -> ipywidgets.VBox:
