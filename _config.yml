@@ -19,16 +19,19 @@ sphinx:
     language: en_GB
     html_static_path: [book/static]
     html_css_files: [book.css]
-    html_js_files: [sliders.js]
+    html_js_files: [sliders.js, book.js]
     html_show_copyright: false
     html_theme_options:
       search_bar_text: Search this book
       use_download_button: false
+      use_fullscreen_button: false
+      home_page_in_toc: true
     # tools/build.py copies MathJax here from its Python package, so no page needs a network.
     mathjax_path: mathjax/tex-chtml-full.js
     mathjax3_config:
       chtml: {matchFontHeight: false, scale: 1.08}
     myst_heading_anchors: 3
+    # tools/site resolves the links, which are written for JupyterLab.
     myst_all_links_external: true
     nb_render_markdown_format: myst
     nb_code_prompt_show: Show the code

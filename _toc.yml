@@ -50,4 +50,12 @@ parts:
       - file: book/troubleshooting
       - file: book/notation
       - file: book/api
+        sections:
+          - file: book/api-estimators
+          - file: book/api-simulation
+          - file: book/api-metrics
+          - file: book/api-statistics
+          - file: book/api-eeg
+          - file: book/api-plots
+          - file: book/api-warnings
       - file: book/bibliography

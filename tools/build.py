@@ -1,7 +1,7 @@
 """Run the chapters that are out of date, side by side, and render the book into _build/html.
 
 The chapters are run in a copy of the book under _build/source, because their widgets' frames
-are too large to keep in the notebooks. Warnings are errors.
+are too large to keep in the notebooks. Warnings and broken links are errors.
 """
 
 import hashlib
@@ -16,7 +16,7 @@ from pathlib import Path
 import nbformat
 from joblib import Parallel, delayed
 
-from tools import chapters
+from tools import chapters, site
 from tools.chapters import BOOK, ROOT
 
 BUILD = ROOT / "_build"
@@ -24,6 +24,7 @@ BUILD = ROOT / "_build"
 # Whatever a chapter's outputs depend on, apart from the chapter itself.
 _INPUTS = [
     "bcorrca/**/*.py",
+    "bcorrca/teaching/explorers/view.*",
     "data/reference/*",
     "data/results/*",
     "data/results/figures/*",
@@ -54,7 +55,10 @@ def stage_chapter(path: Path, source: Path, inputs: str) -> bool:
         return False
     if reason:
         title, _, rest = notebook.cells[0].source.partition("\n")
-        note = f"This page shows stored outputs. It was not rerun, because {reason}."
+        note = (
+            "This page shows stored outputs, made from recordings that we may not redistribute. "
+            "To run it yourself, fetch them with `make data`."
+        )
         notebook.cells[0].source = f"{title}\n\n```{{note}}\n{note}\n```\n{rest}"
     else:
         started = time.perf_counter()
@@ -115,11 +119,14 @@ def main() -> None:
     Parallel(n_jobs=-1, prefer="threads", batch_size=1)(
         delayed(stage_chapter)(path, source, inputs) for path in sorted(BOOK.glob("*.ipynb"))
     )
-    result = render(source, ROOT, "--warningiserror", "--keep-going")
+    rendered = BUILD / "rendered"
+    result = render(source, rendered, "--warningiserror", "--keep-going")
     if result.returncode:
         # Sphinx warns only about pages that it reads anew: make it read them all next time.
-        shutil.rmtree(BUILD / ".doctrees", ignore_errors=True)
+        shutil.rmtree(rendered, ignore_errors=True)
         raise SystemExit(result.stdout + result.stderr)
+    if faults := site.finish(rendered / "_build/html", BUILD / "html", BOOK):
+        raise SystemExit("\n".join(faults))
     print(f"The book is at {(BUILD / 'html' / 'index.html').as_uri()}")
 
 

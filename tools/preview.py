@@ -8,14 +8,13 @@ Each picture shows consecutive stretches of the page side by side, with the drop
 
 import argparse
 import io
-import re
 import shutil
 from pathlib import Path
 
 from PIL import Image
 from playwright.sync_api import Page
 
-from tools import browser, build, chapters
+from tools import browser, build, chapters, site
 
 _SHEET = 1900  # pixels a side
 
@@ -30,11 +29,10 @@ def render_alone(path: Path, folder: Path, run: bool) -> Path:
     result = build.render(source, folder)
     if result.returncode:
         raise SystemExit(result.stdout + result.stderr)
-    for line in result.stderr.splitlines():
-        link = re.search(r"(?:target not found:|source document) '(?:.*/)?([\w-]+)", line)
-        if not (link and f"book/{link[1]}\n" in (chapters.ROOT / "_toc.yml").read_text()):
-            print(line)  # links to the book's other pages are not faults
-    return folder / "_build/html/book" / f"{path.stem}.html"
+    print(result.stderr, end="")
+    # Links to the book's other pages cannot be followed here, so only the whole build checks them.
+    site.finish(folder / "_build/html", folder / "html", chapters.BOOK)
+    return folder / "html/book" / f"{path.stem}.html"
 
 
 def photograph(page: Page, stem: Path) -> list[Path]:

@@ -1,0 +1,36 @@
+"""Mend what the pinned themes get wrong together, and add the download button."""
+
+import shutil
+from pathlib import Path
+
+from tools.site.page import Page
+
+
+def mend(page: Page) -> None:
+    # The base theme's own header holds a second search bar, and hidden copies of the two menu
+    # buttons, to which the scripts would bind in place of the visible ones.
+    for element in page.soup.select("#pst-header, #ethical-ad-placement"):
+        element.decompose()
+    # Thebe is never started, and its settings are declared twice, which is a script error.
+    for script in page.soup.select("head script"):
+        if "thebe" in script.get("src", "") or "THEBE_JS_URL" in script.get_text():
+            script.decompose()
+    for link in page.soup.select("nav.bd-links a[href='#']"):
+        link["aria-current"] = "page"
+    if not page.soup.select_one("#pst-secondary-sidebar a"):
+        for button in page.soup.select(".secondary-toggle"):
+            button.decompose()
+    # On a phone a figure scrolls within this frame, so that its labels keep a readable size.
+    for image in page.article.select(".cell_output img"):
+        image.wrap(page.tag("span", class_="figure-frame"))
+
+
+def offer_download(page: Page, notebooks: Path) -> None:
+    """Offer the notebook as it is stored, not the copy that was filled with the widgets' frames."""
+    notebook = notebooks / f"{page.name}.ipynb"
+    if notebook.exists():
+        shutil.copyfile(notebook, page.path.with_name(notebook.name))
+        link = page.tag("a", href=notebook.name, download="", class_="btn btn-sm download")
+        link["title"] = "Download this chapter as a notebook"
+        link.extend([page.tag("i", class_="fas fa-download"), page.tag("span", "Notebook")])
+        page.soup.select_one(".article-header-buttons").insert(0, link)
