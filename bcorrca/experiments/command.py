@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from bcorrca.experiments.runner import Experiment, Unavailable, reproduce
-from bcorrca.experiments.tables import results_directory
+from bcorrca.experiments.tables import in_checkout, results_directory
 
 CONNECT_SECONDS = 10
 
@@ -72,7 +72,9 @@ def _select(experiments: Sequence[Experiment], arguments: argparse.Namespace) ->
 
 def _destination(arguments: argparse.Namespace, customised: bool) -> Path:
     """Only a full run with the default options may replace the tables that the book reads."""
-    directory = arguments.output or results_directory() / ("custom" if customised else "")
+    # An installed package is never written to.
+    usual = results_directory() if in_checkout() else Path.cwd() / "data" / "results"
+    directory = arguments.output or usual / ("custom" if customised else "")
     return directory / "quick" if arguments.quick else directory
 
 

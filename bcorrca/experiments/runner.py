@@ -4,7 +4,7 @@ import pickle
 import platform
 import shutil
 import time
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from importlib import metadata
 from pathlib import Path
@@ -15,6 +15,7 @@ import pandas as pd
 from threadpoolctl import threadpool_limits
 from tqdm import tqdm
 
+from bcorrca.experiments import fingerprints
 from bcorrca.experiments.jobs import SEED, Job, Result, run_job
 from bcorrca.experiments.tables import save_results, write_atomically
 
@@ -97,15 +98,23 @@ class Runner:
     stages: list[dict[str, Any]] = field(default_factory=list, init=False)
 
     def map(
-        self, function: Callable[..., Result], jobs: Sequence[Job], **shared: Any
+        self,
+        function: Callable[..., Result],
+        jobs: Sequence[Job],
+        *,
+        reads: Callable[[Job], Iterable[Path]] = fingerprints.paths_in,
+        **shared: Any,
     ) -> list[Result]:
         """Return ``function(seed=..., **job, **shared)`` for each job, in the jobs' order.
 
         The function must be importable and its result picklable. The seed depends on the job
         alone; ``shared`` is for what all jobs need, such as large arrays.
+
+        A checkpoint is used only if the code is unchanged, and so is every file or folder that
+        is passed as a `Path`. ``reads(job)`` may name the files that one job alone reads, so that
+        repairing them does not repeat the other jobs.
         """
-        stage = joblib.hash((function.__module__, function.__qualname__, shared, versions()))
-        names = [f"{joblib.hash((stage, job))}.pickle" for job in jobs]
+        names = self._checkpoint_names(function, jobs, reads, shared)
         done = {i: kept for i, name in enumerate(names) if (kept := self._recall(name))}
         calls = [(i, function, job, shared) for i, job in enumerate(jobs) if i not in done]
         with tqdm(
@@ -132,6 +141,20 @@ class Runner:
         """`map` for a function that returns rows: one table, each row led by its job."""
         results = zip(jobs, self.map(function, jobs, **shared), strict=True)
         return pd.DataFrame([job | row for job, rows in results for row in rows])
+
+    def _checkpoint_names(
+        self,
+        function: Callable[..., Any],
+        jobs: Sequence[Job],
+        reads: Callable[[Job], Iterable[Path]],
+        shared: dict[str, Any],
+    ) -> list[str]:
+        if self.checkpoints is None:
+            return []
+        code = function.__module__, function.__qualname__, fingerprints.code(function), versions()
+        stage = joblib.hash((code, shared))
+        files = fingerprints.contents(fingerprints.paths_in(shared), [reads(job) for job in jobs])
+        return [f"{joblib.hash((stage, *pair))}.pickle" for pair in zip(jobs, files, strict=True)]
 
     def _recall(self, name: str) -> tuple[Any, float] | None:
         if self.checkpoints is None:
@@ -210,6 +233,7 @@ def reproduce(
         "settings": experiment.settings,
         "seed": SEED,
         "versions": versions(),
+        "code": fingerprints.AS_IMPORTED,
         "rows": {name: len(frame) for name, frame in tables.items()},
         "cpu_seconds": round(sum(stage["cpu_seconds"] for stage in runner.stages), 1),
         "stages": runner.stages,

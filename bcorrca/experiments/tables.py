@@ -2,17 +2,26 @@
 
 import json
 import os
+from difflib import get_close_matches
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
+PACKAGE = Path(__file__).resolve().parents[1]
+
+
+def in_checkout() -> bool:
+    """Whether the package runs from a clone, and is not an installed copy."""
+    return (PACKAGE.parent / "pyproject.toml").is_file() and (PACKAGE.parent / "book").is_dir()
+
 
 def results_directory() -> Path:
-    """``data/results`` of the checkout that holds this package, or else of the working folder."""
-    checkout = Path(__file__).resolve().parents[2]
-    root = checkout if (checkout / "book").is_dir() else Path.cwd()
-    return root / "data" / "results"
+    """The book's stored tables: ``data/results`` of the checkout, or the copy in the wheel.
+
+    The wheel has ``data/reference`` and ``benchmarks/results`` too, laid out as in a checkout.
+    """
+    return (PACKAGE.parent if in_checkout() else PACKAGE / "_stored") / "data" / "results"
 
 
 def write_atomically(path: Path, content: bytes) -> None:
@@ -45,12 +54,22 @@ def save_results(
 
 def _stored(filename: str, directory: str | Path | None) -> Path:
     path = (results_directory() if directory is None else Path(directory)) / filename
-    if not path.is_file():
-        raise FileNotFoundError(
-            f"There is no stored result {path}. `python -m bcorrca reproduce --list` names the "
-            "experiments, and `python -m bcorrca reproduce NAME` runs one."
+    if path.is_file():
+        return path
+    known = sorted(other.stem for other in path.parent.glob(f"*{path.suffix}"))
+    advice = (
+        "`python -m bcorrca reproduce --list` names the experiments, and "
+        "`python -m bcorrca reproduce NAME` runs one."
+    )
+    if directory is None and not in_checkout():
+        advice = (
+            "To read the results of a run of your own, pass its folder as `directory`."
+            if known
+            else "This copy of bcorrca was built without the book's results. Install it again "
+            "from a whole clone, or pass that clone's data/results as `directory`."
         )
-    return path
+    close = "".join(f" Did you mean {name!r}?" for name in get_close_matches(path.stem, known, 1))
+    raise FileNotFoundError(f"There is no stored result {path}.{close} {advice}")
 
 
 def load_table(name: str, directory: str | Path | None = None) -> pd.DataFrame:

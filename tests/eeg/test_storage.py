@@ -5,13 +5,24 @@ import hashlib
 import http.server
 import io
 import socket
+import sys
 import tarfile
 import threading
+import time
 
 import numpy as np
 import pytest
+import scipy.io
 
-from bcorrca.eeg import is_available, load_uci, registry, storage
+from bcorrca.eeg import (
+    is_available,
+    load_cvep,
+    load_erp_core,
+    load_partly_cloudy,
+    load_uci,
+    registry,
+    storage,
+)
 
 FILES = {"eeglab_data.set": b"a made-up header", "eeglab_data.fdt": b"made-up samples"}
 NANOVOLTS = np.arange(-11, 13, dtype="<i4").reshape(2, 3, 4) * 1001
@@ -39,6 +50,8 @@ def archive(nanovolts=NANOVOLTS, folder="SMNI_CMI_TRAIN/made"):
 def point_at(monkeypatch, port):
     monkeypatch.setattr(registry, "FIVE_BOX_URL", f"http://127.0.0.1:{port}/")
     monkeypatch.setattr(registry, "UCI_URL", f"http://127.0.0.1:{port}/uci.tar.gz")
+    monkeypatch.setattr(registry, "ERP_CORE_URL", f"http://127.0.0.1:{port}/")
+    monkeypatch.setattr(registry, "PARTLY_CLOUDY_URL", f"http://127.0.0.1:{port}/")
 
 
 @pytest.fixture(autouse=True)
@@ -49,7 +62,11 @@ def server(monkeypatch, tmp_path):
         def do_GET(self):
             httpd.requests.append(self.path)
             content = httpd.files.get(self.path[1:])
+            if isinstance(content, list):  # what each attempt in turn receives
+                content = content.pop(0)
             self.send_response(404 if content is None else 200)
+            for header in httpd.headers.items():
+                self.send_header(*header)
             self.end_headers()
             self.wfile.write(content or b"")
 
@@ -58,6 +75,7 @@ def server(monkeypatch, tmp_path):
 
     httpd = http.server.HTTPServer(("127.0.0.1", 0), Handler)
     httpd.files, httpd.requests = {**FILES, "uci.tar.gz": archive()}, []
+    httpd.headers = {}
     thread = threading.Thread(target=httpd.serve_forever, args=(0.01,))
     thread.start()
     point_at(monkeypatch, httpd.server_port)
@@ -65,6 +83,7 @@ def server(monkeypatch, tmp_path):
     monkeypatch.setattr(registry, "FIVE_BOX_FILES", digests)
     digest = hashlib.sha256(NANOVOLTS.tobytes()).hexdigest()
     monkeypatch.setattr(registry, "UCI_PARTICIPANTS", {"made": digest})
+    monkeypatch.setattr(time, "sleep", lambda seconds: None)  # between attempts
     monkeypatch.setenv("no_proxy", "127.0.0.1")
     monkeypatch.setenv("BCORRCA_DATA", str(tmp_path / "local"))
     monkeypatch.setenv("BCORRCA_CACHE", str(tmp_path / "cache"))
@@ -85,7 +104,7 @@ def write_five_box(root):
 
 
 def test_asking_for_availability_downloads_nothing(server):
-    assert not is_available("five-box") and not is_available("uci")
+    assert not any(map(is_available, ["five-box", "uci", "erp-core", "partly-cloudy"]))
     assert server.requests == []
 
 
@@ -162,14 +181,18 @@ def test_corrupt_cached_trial_is_named():
         load_uci()
 
 
-@pytest.mark.parametrize("load", [storage.five_box_file, load_uci])
+@pytest.mark.parametrize(
+    "load", [storage.five_box_file, load_uci, load_erp_core, load_partly_cloudy]
+)
 def test_missing_file_on_the_server(server, load):
     server.files.clear()
     with pytest.raises(ConnectionError, match="Could not download.*BCORRCA_DATA"):
         load()
 
 
-@pytest.mark.parametrize("load", [storage.five_box_file, load_uci])
+@pytest.mark.parametrize(
+    "load", [storage.five_box_file, load_uci, load_erp_core, load_partly_cloudy]
+)
 def test_unreachable_server(monkeypatch, load):
     with socket.socket() as deaf:
         deaf.bind(("127.0.0.1", 0))  # Ours, and not listening, so connections are refused.
@@ -177,3 +200,81 @@ def test_unreachable_server(monkeypatch, load):
         with pytest.raises(ConnectionError, match="Could not download.*BCORRCA_DATA"):
             load()
     assert cached_files() == []
+
+
+@pytest.mark.parametrize(
+    ("name", "load"), [("eeglab_data.fdt", storage.five_box_file), ("uci.tar.gz", load_uci)]
+)
+def test_a_refused_or_cut_download_is_tried_again(server, name, load):
+    whole = server.files[name]
+    server.files[name] = [None, whole[:10], whole]
+    assert load()
+    assert server.requests.count(f"/{name}") == 3
+
+
+@pytest.mark.parametrize("by", ["the server", "the client"])
+def test_an_archive_that_arrives_decompressed_is_accepted(server, by):
+    if by == "the server":
+        server.files["uci.tar.gz"] = gzip.decompress(archive())
+    else:
+        server.headers["Content-Encoding"] = "gzip"
+    np.testing.assert_allclose(load_uci()["made"].get_data(), NANOVOLTS * 1e-9, atol=1e-15)
+
+
+def test_what_macos_leaves_beside_the_trials_is_ignored(server, tmp_path):
+    folder = tmp_path / "local/SMNI_CMI_TRAIN/made"
+    folder.mkdir(parents=True)
+    for number, condition in enumerate(["S1 obj", "S2 match"]):
+        (folder / f"made.rd.{number:03}.gz").write_bytes(trial_file(NANOVOLTS[number], condition))
+        (folder / f"._made.rd.{number:03}.gz").write_bytes(b"\x00\x05\x16\x07 resource fork")
+    (folder / ".DS_Store").write_bytes(b"")
+    # A double click on a trial leaves its text beside it.
+    (folder / "made.rd.000").write_bytes(gzip.decompress(trial_file(NANOVOLTS[0], "S1 obj")))
+    np.testing.assert_allclose(load_uci()["made"].get_data(), NANOVOLTS * 1e-9, atol=1e-15)
+    assert server.requests == []
+
+
+def serve(server, name, save):
+    """Serve what `save` writes, and give its digest."""
+    save(buffer := io.BytesIO())
+    server.files[name] = buffer.getvalue()
+    return hashlib.sha256(buffer.getvalue()).hexdigest()
+
+
+def test_the_film_is_downloaded_once_with_regions_first(server, monkeypatch):
+    volumes = np.arange(15.0).reshape(5, 3)
+    digest = serve(server, registry.PARTLY_CLOUDY_FILE.format("x"), lambda f: np.save(f, volumes))
+    monkeypatch.setattr(registry, "PARTLY_CLOUDY_PARTICIPANTS", {"x": digest})
+    for _ in range(2):
+        np.testing.assert_array_equal(load_partly_cloudy()["x"], volumes.T)
+    assert len(server.requests) == 1 and is_available("partly-cloudy")
+
+
+def test_erp_core_is_downloaded_and_its_rows_are_sorted_out(server, monkeypatch):
+    rows = np.array([(s, c, e) for s in (1, 2) for c in (1, 2, 3) for e in (1, 2, 29)])
+    person, condition, electrode = np.random.default_rng(0).permutation(rows).T
+    erp = {
+        "data": np.outer(100.0 * person + 10 * condition + electrode, np.ones(4)),
+        "subnum": person,
+        "elec": electrode,
+        "stim": {"catcodes": condition},
+        "elecnames": np.array(["FP1", "Cz "]),
+        "samplerate": 32,
+        "tbin": 3,
+        "subs": {"name": np.array(["10_ERN", "2_ERN"], dtype=object)},
+    }
+    digest = serve(server, registry.ERP_CORE_FILE, lambda f: scipy.io.savemat(f, {"erp": erp}))
+    monkeypatch.setattr(registry, "ERP_CORE_DIGEST", digest)
+    cohort = load_erp_core()
+    assert list(cohort) == ["sub-002", "sub-010"] and is_available("erp-core")
+    average = cohort["sub-002"]["incongruent error"]
+    assert average.ch_names == ["Fp1", "Cz"] and average.times[2] == 0
+    np.testing.assert_allclose(average.data[:, 0], [221e-6, 222e-6])
+
+
+def test_flicker_codes_name_the_package_that_holds_them(server, monkeypatch):
+    monkeypatch.setitem(sys.modules, "pyntbci", None)  # as if it were not installed
+    assert not is_available("cvep")
+    with pytest.raises(FileNotFoundError, match=r"pip install pyntbci==1\.8\.3"):
+        load_cvep()
+    assert server.requests == []

@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 from threadpoolctl import threadpool_info
 
-from bcorrca.experiments import tables
+from bcorrca.experiments import fingerprints, tables
 from bcorrca.experiments.jobs import grid, job_seed, run_job
 from bcorrca.experiments.runner import Experiment, Runner, reproduce
 
@@ -106,7 +106,7 @@ def test_results_are_plain_csv_and_json_with_the_settings(tmp_path):
     reproduce(Flaky().experiment, tmp_path, n_jobs=1)
     stored = pd.read_csv(tmp_path / "toy.csv")
     pd.testing.assert_frame_equal(stored, Runner().table(draw, JOBS), rtol=1e-8)
-    record = json.loads((tmp_path / "toy.json").read_text())
+    record = json.loads((tmp_path / "toy.json").read_text(encoding="utf-8"))
     assert record == tables.load_record("toy", tmp_path)
     assert record["settings"] == {"colour": "red"}
     assert record["rows"] == {"toy": 15}
@@ -130,3 +130,70 @@ def test_a_failed_write_leaves_the_old_file_and_no_litter(tmp_path, monkeypatch)
 def test_a_missing_table_names_the_command_that_makes_it(tmp_path):
     with pytest.raises(FileNotFoundError, match="python -m bcorrca reproduce"):
         tables.load_table("absent", tmp_path)
+
+
+def test_an_installed_package_reads_its_own_tables_wherever_it_runs(tmp_path, monkeypatch):
+    package = tmp_path / "site-packages" / "bcorrca"
+    monkeypatch.setattr(tables, "PACKAGE", package)
+    monkeypatch.chdir(tmp_path)
+    tables.write_atomically(tmp_path / "data/results/toy.csv", b"value\n1\n")
+    with pytest.raises(FileNotFoundError, match="built without the book's results"):
+        tables.load_table("toy")
+    tables.write_atomically(package / "_stored/data/results/toy.csv", b"value\n2\n")
+    assert tables.load_table("toy")["value"].tolist() == [2]
+    with pytest.raises(FileNotFoundError, match="Did you mean 'toy'.*pass its folder"):
+        tables.load_table("toys")
+
+
+class Reader:
+    """Jobs that each read one recording of a folder, and note that they ran."""
+
+    def __init__(self, root):
+        self.folder, self.ran = root / "recordings", []
+        self.folder.mkdir()
+        for name in ["a.set", "a.fdt", "b.set", "b.fdt", "events.tsv"]:
+            (self.folder / name).write_bytes(b"old")
+
+    def resume(self, **options):
+        def read(seed, name, folder):
+            self.ran.append(name)
+            return (folder / f"{name}.fdt").read_bytes()
+
+        self.ran.clear()
+        runner = Runner(checkpoints=self.folder / ".partial")
+        return runner.map(read, grid(name="ab"), folder=self.folder, **options)
+
+    def repair(self, name):
+        """Change the content and nothing else: neither the size nor the date."""
+        before = (self.folder / name).stat()
+        (self.folder / name).write_bytes(b"new")
+        os.utime(self.folder / name, ns=(before.st_atime_ns, before.st_mtime_ns))
+
+
+def test_a_repaired_file_is_read_again(tmp_path):
+    reader = Reader(tmp_path)
+    reader.resume()
+    assert reader.resume() == [b"old", b"old"] and reader.ran == []
+    reader.repair("b.fdt")
+    assert reader.resume() == [b"old", b"new"]
+
+
+@pytest.mark.parametrize(("name", "repeated"), [("b.fdt", ["b"]), ("events.tsv", ["a", "b"])])
+def test_only_the_jobs_that_may_read_a_repaired_file_are_repeated(tmp_path, name, repeated):
+    reader = Reader(tmp_path)
+    options = {"reads": lambda job: [reader.folder / f"{job['name']}.set"]}
+    reader.resume(**options)
+    reader.repair(name)
+    reader.resume(**options)
+    assert reader.ran == repeated
+
+
+@pytest.mark.parametrize(("name", "n_run"), [("models/cca.py", 6), ("teaching/page.py", 2)])
+def test_results_of_other_code_are_not_mixed_in(tmp_path, monkeypatch, name, n_run):
+    monkeypatch.setattr(fingerprints, "PACKAGE", tmp_path / "package")
+    tables.write_atomically(tmp_path / "package" / name, b"x = 1")
+    flaky = Flaky()
+    flaky.interrupt(tmp_path, after=4)
+    tables.write_atomically(tmp_path / "package" / name, b"x = 2")
+    reproduce(flaky.experiment, tmp_path, n_jobs=1)
+    assert flaky.ran == n_run

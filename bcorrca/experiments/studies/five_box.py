@@ -81,6 +81,7 @@ def run(
         prepared = runner.map(
             recorded_view,
             grid(name=survey.runs),
+            reads=lambda job: [folder / run for run in survey.runs[job["name"]]],
             folder=folder,
             runs=survey.runs,
             eog=eog_channels,
