@@ -7,6 +7,8 @@ import re
 from pathlib import Path
 from typing import NamedTuple
 
+from bcorrca.exceptions import DataWarning, warn
+
 # Spreadsheets put their own suffix on a file that they save.
 SUFFIXES = (".tsv", ".csv", ".txt")
 CODE_COLUMNS = ("trial_type", "value", "event_type")
@@ -50,6 +52,8 @@ def read_events(path: Path) -> list[Event]:
     if rows and not any(set(CODE_COLUMNS) & set(row) for row in rows.values()):
         raise ValueError(f"{path.name} names no events. Add a trial_type or value column")
     onsets, durations = _numbers(path, rows, "onset"), _numbers(path, rows, "duration")
+    if undated := [line for line in rows if line not in onsets]:
+        warn(f"{path.name} has no onset on lines {undated}, which are left out.", DataWarning)
     events: list[Event] = []
     for column in CODE_COLUMNS:
         taken = {event.code for event in events}
@@ -72,8 +76,12 @@ def read_channels(path: Path) -> dict[str, tuple[str, bool]]:
             raise ValueError(
                 f"{path.name}, line {line}: the status is {row['status']!r}. Write good or bad"
             )
-        if "name" in row:
-            channels[row["name"]] = (row.get("type", "").lower(), status == "bad")
+        kind = row.get("type", "").lower()
+        if not re.fullmatch("[a-z_ ]*", kind) or "name" not in row:
+            raise ValueError(
+                f"{path.name}, line {line}: give the channel a name, and a type such as EEG or EOG"
+            )
+        channels[row["name"]] = (kind, status == "bad")
     return channels
 
 
@@ -85,12 +93,15 @@ def _decode(data: bytes) -> str:
     try:
         return data.decode("utf-8-sig")
     except UnicodeDecodeError:  # Windows's Western code page, usually for the µ of µV
-        return data.decode("cp1252", errors="replace")
+        text = data.decode("utf-8-sig", errors="surrogateescape")
+        return re.sub(
+            "[\udc80-\udcff]", lambda b: bytes([ord(b[0]) % 256]).decode("cp1252", "replace"), text
+        )
 
 
 def _read_table(path: Path, key: str) -> dict[int, dict[str, str]]:
     """Return the cells that are not empty, by line and column, below the header that has `key`."""
-    text = _decode(path.read_bytes()).replace("\ufeff", "").rstrip("\x1a")
+    text = _decode(path.read_bytes()).translate(dict.fromkeys(map(ord, "\ufeff\0\x1a")))
     for delimiter in "\t;,":
         reader = csv.reader(
             io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True
@@ -134,6 +145,6 @@ def _numbers(
         elif required:
             raise ValueError(
                 f"{path.name}, line {line}: the {column} is {cell!r}. Write a plain number of "
-                "seconds, such as 1234.5, or n/a"
+                "seconds with no thousands separator, such as 1234.5"
             )
     return numbers

@@ -34,3 +34,9 @@ def test_an_unclear_table_is_refused_by_line(tmp_path, text, message):
     (path := tmp_path / "events.tsv").write_text(text, encoding="utf-8")
     with pytest.raises(ValueError, match=message):
         sidecars.read_events(path)
+
+
+def test_an_event_without_an_onset_is_reported(tmp_path):
+    (path := tmp_path / "events.tsv").write_text(EVENTS.replace("1.5", "n/a"), encoding="utf-8")
+    with pytest.warns(UserWarning, match=r"no onset on lines \[2\]"):
+        assert len(sidecars.read_events(path)) == 1
