@@ -4,7 +4,7 @@ BIN := .venv/bin
 ENVIRONMENT := .venv/.installed
 export PATH := $(CURDIR)/$(BIN):$(PATH)
 
-.PHONY: book lab data test lint test-site test-install reproduce bench clean
+.PHONY: book lab data test lint test-site test-install test-minimum reproduce bench clean
 
 book: $(ENVIRONMENT)  ## Run the chapters and render _build/html
 	$(BIN)/python -m tools.build
@@ -13,7 +13,7 @@ lab: $(ENVIRONMENT)  ## Open the notebooks, with live widgets
 	$(BIN)/jupyter lab book/00-welcome.ipynb
 
 data: $(ENVIRONMENT)  ## Download the real recordings, so that their chapters run too
-	$(BIN)/python -c 'from bcorrca import eeg; eeg.load_five_box(); eeg.load_uci()'
+	$(BIN)/python -c 'from bcorrca import eeg; eeg.load_five_box(); eeg.load_erp_core(); eeg.load_partly_cloudy(); eeg.load_uci()'
 
 test: export OMP_NUM_THREADS := 1
 test: export OPENBLAS_NUM_THREADS := 1
@@ -23,13 +23,17 @@ test: lint  ## Lint, types, unit tests, and every notebook under nbval
 lint: $(ENVIRONMENT)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
+	$(BIN)/lint-imports
 	$(BIN)/mypy
 
 test-site: book  ## Check the built pages and a running JupyterLab in Chromium
 	$(BIN)/python -m pytest -q -n auto tests/site
 
-test-install: $(ENVIRONMENT)  ## Install from a wheel and from a git URL, and fit a model
+test-install: $(ENVIRONMENT)  ## Install from a wheel and from a git URL, fit a model and run chapters
 	$(BIN)/python -m pytest -q -n auto tests/install
+
+test-minimum: $(ENVIRONMENT)  ## Test on the oldest libraries that pyproject.toml accepts
+	$(BIN)/python -m tests.install.minimum
 
 reproduce: $(ENVIRONMENT)  ## Rerun every experiment at the paper's size, into data/results
 	$(BIN)/python -m bcorrca reproduce

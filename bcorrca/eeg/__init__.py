@@ -1,5 +1,9 @@
 """EEG recordings, the simulated five-box cohort, and the paper's study as a pipeline on MNE."""
 
+from bcorrca._extras import require
+
+require("eeg", "mne", "pooch")
+
 from bcorrca.eeg.datasets import (
     load_cvep,
     load_cvep_codes,

@@ -3,3 +3,7 @@
 Run them with ``python -m bcorrca reproduce``. Nothing here is part of the package's stable API,
 except that command and the format of the tables it writes.
 """
+
+from bcorrca._extras import require
+
+require("reproduce", "pandas")

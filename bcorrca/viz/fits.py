@@ -133,7 +133,7 @@ def plot_sources(
         ax.fill_between(times, *limits, color=COLORS["bcorrca"], alpha=0.25, linewidth=0)
     ax.set(xlabel="Sample" if views.times is None else "Time (s)", ylabel="Source (no unit)")
     ax.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=2, frameon=False)
-    return ax.get_figure(root=True)  # type: ignore[return-value]
+    return ax.figure.figure  # the whole figure, even if the axes are in a subfigure
 
 
 def _check_component(model: MultiviewEstimator, component: int) -> None:

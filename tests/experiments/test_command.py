@@ -130,5 +130,7 @@ def test_without_dask_the_extra_is_named(run, capsys, monkeypatch, silent_addres
 
 def test_the_module_lists_the_real_experiments():
     line = [sys.executable, "-m", "bcorrca", "reproduce", "--list"]
-    listing = subprocess.run(line, capture_output=True, text=True, check=True).stdout
+    listing = subprocess.run(
+        line, capture_output=True, text=True, check=True, encoding="utf-8"
+    ).stdout
     assert {"figure2", "figure3", "figure4", "figure5"} <= set(listing.split())

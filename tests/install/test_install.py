@@ -1,13 +1,16 @@
 """The package installs, with only the dependencies it declares, and works outside the checkout."""
 
+import ast
+import os
 import shutil
 import subprocess
 import sys
-import venv
 import zipfile
 
 import pytest
 
+from tests.install.minimum import create_environment
+from tools import chapters
 from tools.chapters import ROOT
 
 FIT = """
@@ -20,36 +23,78 @@ data = bcorrca.simulate(n_views=5, n_channels=6, n_samples=1000, snr_db=0.0, ran
 model = bcorrca.BCorrCA(n_components=1).fit(data.views)
 print(source_correlation(data.sources, model.transform(data.views)))
 """
+STORED = ["data/results", "data/reference", "benchmarks/results"]
+# Between them: the real EEG, stored tables, the values read off the paper, and the benchmarks.
+CHAPTERS = ["02", "15", "23", "26"]
 
 
-def run(*command, cwd):
-    result = subprocess.run(command, cwd=cwd, capture_output=True, text=True)
-    assert result.returncode == 0, result.stdout + result.stderr
-    return result.stdout
+def run(*command, cwd, check=True):
+    outside = {k: v for k, v in os.environ.items() if k not in ("PYTHONPATH", "BCORRCA_DATA")}
+    outside |= {"PYTHONUTF8": "1", "MPLBACKEND": "agg", "BCORRCA_STRICT": "1"}
+    outside |= {"BCORRCA_WIDGETS": "still", "IPYTHONDIR": str(cwd / "ipython")}
+    result = subprocess.run(command, cwd=cwd, env=outside, capture_output=True, encoding="utf-8")
+    assert (result.returncode == 0) == check, result.stdout[-3000:] + result.stderr
+    return result.stdout if check else result.stderr
 
 
-def install_and_fit(requirement, folder):
-    venv.create(folder / "venv", with_pip=True)
-    python = folder / "venv/bin/python"
-    run(python, "-m", "pip", "install", "--quiet", "--no-compile", requirement, cwd=folder)
+def install(folder, *requirements):
+    python = create_environment(folder / "venv")
+    run(python, "-m", "pip", "install", "--quiet", "--no-compile", *requirements, cwd=folder)
+    return python
+
+
+def fit(python, folder):
     return float(run(python, "-I", "-W", "error", "-c", FIT, cwd=folder))
 
 
-def test_wheel_holds_the_whole_package_and_fits_a_model(tmp_path):
-    # Building in a copy keeps stale files of earlier builds out of the wheel.
-    source = tmp_path / "source"
-    shutil.copytree(ROOT / "bcorrca", source / "bcorrca")
-    for name in ["pyproject.toml", "README.md", "LICENSE"]:
-        shutil.copy(ROOT / name, source)
-    run(sys.executable, "-m", "build", "--outdir", tmp_path, source, cwd=tmp_path)
-    (wheel,) = tmp_path.glob("*.whl")
+def code_of(path):
+    cells = chapters.read(path).cells
+    return "\n\n".join(cell.source for cell in cells if cell.cell_type == "code")
 
+
+@pytest.fixture(scope="module")
+def wheel(tmp_path_factory):
+    """A wheel built from the source distribution, in a copy that holds no stale build."""
+    folder = tmp_path_factory.mktemp("wheel")
+    for name in ["bcorrca", *STORED]:
+        shutil.copytree(ROOT / name, folder / "source" / name)
+    for name in ["pyproject.toml", "setup.py", "MANIFEST.in", "README.md", "LICENSE"]:
+        shutil.copy(ROOT / name, folder / "source")
+    run(sys.executable, "-m", "build", "--outdir", folder, folder / "source", cwd=folder)
+    return next(folder.glob("*.whl"))
+
+
+def test_wheel_holds_the_whole_package_and_fits_a_model(wheel, tmp_path):
     files = [path for path in (ROOT / "bcorrca").rglob("*.*") if path.suffix != ".pyc"]
+    expected = {path.relative_to(ROOT).as_posix() for path in files}
+    for folder in STORED:
+        tables = (path for path in (ROOT / folder).iterdir() if path.suffix in (".csv", ".json"))
+        expected |= {f"bcorrca/_stored/{folder}/{path.name}" for path in tables}
     with zipfile.ZipFile(wheel) as archive:
-        assert {path.relative_to(ROOT).as_posix() for path in files} <= set(archive.namelist())
-    assert install_and_fit(wheel, tmp_path) > 0.95
+        assert expected == {name for name in archive.namelist() if name.startswith("bcorrca/")}
+    python = install(tmp_path, wheel)
+    assert fit(python, tmp_path) > 0.95
+    for module, extra in [("eeg", "eeg"), ("viz.fits", "viz"), ("experiments", "reproduce")]:
+        error = run(python, "-c", f"import bcorrca.{module}", cwd=tmp_path, check=False)
+        assert f'pip install ".[{extra}]"' in error
+
+
+def test_chapters_run_outside_the_checkout_with_the_book_extra(wheel, tmp_path):
+    python = install(tmp_path, "-c", ROOT / "requirements.txt", f"{wheel}[book]")
+    imports = {
+        ast.unparse(node)
+        for path in chapters.BOOK.glob("*.ipynb")
+        for node in ast.walk(ast.parse(code_of(path)))
+        if isinstance(node, ast.Import | ast.ImportFrom)
+    }
+    scripts = {"imports": "\n".join(sorted(imports))}
+    scripts |= {name: code_of(chapters.find_page(name)) for name in CHAPTERS}
+    for name, code in scripts.items():
+        (tmp_path / f"{name}.py").write_text(code, encoding="utf-8")
+        run(python, "-m", "IPython", f"{name}.py", cwd=tmp_path)
 
 
 @pytest.mark.skipif(not (ROOT / ".git").exists(), reason="this copy is not a git checkout")
-def test_git_url_installs_and_fits_a_model(tmp_path):
-    assert install_and_fit(f"git+{ROOT.as_uri()}", tmp_path) > 0.95
+def test_git_url_installs_with_the_tables_and_fits_a_model(tmp_path):
+    assert fit(install(tmp_path, f"git+{ROOT.as_uri()}"), tmp_path) > 0.95
+    assert list(tmp_path.glob("venv/**/bcorrca/_stored/data/results/figure4.csv"))

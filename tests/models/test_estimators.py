@@ -82,4 +82,7 @@ def test_a_memory_mapped_cohort_is_never_loaded_whole(tmp_path, n_views):
 
 def test_import_loads_no_plotting_or_eeg_library():
     code = "import sys, bcorrca; print({'mne', 'matplotlib', 'ipywidgets'} & set(sys.modules))"
-    assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
+    assert (
+        subprocess.check_output([sys.executable, "-c", code], text=True, encoding="utf-8").strip()
+        == "set()"
+    )
