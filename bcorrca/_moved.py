@@ -49,7 +49,7 @@ MOVED: dict[str, str | tuple[str, ...]] = {
     "viz.eeg_steps": "teaching.figures.preprocessing",
     "viz.eeg_study": "experiments.studies.figures",
     "viz.eeg_task": "teaching.figures.five_box_task",
-    "viz.eigen": "teaching.figures.eigen",
+    "viz.eigen": ("teaching.figures.cca", "teaching.figures.corrca"),
     "viz.iterations": "teaching.figures.iterations",
     "viz.mean_field": "teaching.figures.variational_inference",
     "viz.opening": "teaching.figures.shared_signals",

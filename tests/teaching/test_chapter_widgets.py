@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy import linalg
 
-from bcorrca.teaching.figures import eigen
+from bcorrca.teaching.figures import cca
 from bcorrca.teaching.figures import model as prior
 from bcorrca.teaching.figures import orthogonal_mixing as angles
 from bcorrca.teaching.figures import shared_signals as opening
@@ -56,7 +56,7 @@ def test_a_larger_fixed_similarity_pulls_the_patterns_together():
 
 def test_the_filter_beats_the_pattern_only_in_correlated_noise():
     def correlations(noise_correlation):
-        axes = eigen.draw_filter_and_pattern(noise_correlation).axes[1:]
+        axes = cca.draw_filter_and_pattern(noise_correlation).axes[1:]
         return [np.corrcoef(ax.collections[0].get_offsets().T)[0, 1] for ax in axes]
 
     assert correlations(0) == pytest.approx([0.5**0.5] * 2, abs=0.05)

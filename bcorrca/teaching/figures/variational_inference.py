@@ -7,10 +7,9 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from scipy import stats
 
-from bcorrca._typing import Array
 from bcorrca.teaching.checks.toy import Toy, ToyPosterior
 from bcorrca.teaching.sliders import Slider, explore
-from bcorrca.viz.style import COLORS, SERIES, subplots
+from bcorrca.viz.style import COLORS, subplots
 
 EXACT, APPROXIMATE = COLORS["truth"], COLORS["bcorrca"]
 _U, _LAMBDA = np.linspace(-2.5, 4.5, 120), np.linspace(0.005, 3.2, 120)
@@ -41,35 +40,20 @@ def explore_toy(toy: Toy, path: Sequence[ToyPosterior]) -> None:
         _draw_toy(joint, toy, path[step])
         joint.set_title(f"After updating q({'uλ'[step % 2]})" if step else "The start")
         climb.axhline(toy.log_evidence, color=EXACT, label="Log evidence")
+        climb.plot(bounds, "o-", color="#CCCCCC")
         climb.plot(bounds[: step + 1], "o-", color=APPROXIMATE, label="Bound")
         gap = toy.log_evidence - bounds[step]
-        climb.set(title=f"Gap: {gap:.3f} nats", xlabel="Updates", ylabel="Nats")
+        climb.set(title=f"Gap: {gap:.3f} nats", xlabel="Updates", ylabel="Log probability (nats)")
         climb.set(xlim=(-0.3, len(path) - 0.7), ylim=(bounds[0] - 1, toy.log_evidence + 1))
         climb.legend(loc="lower right")
         return fig
 
     explore(
         draw,
-        {"step": Slider("Updates", range(len(path)), 0)},
+        {"step": Slider("Updates", range(len(path)), 1)},
         "Blue contours of q move onto black contours of the exact posterior, while the bound "
         "rises to just below the log evidence.",
     )
-
-
-def plot_zigzags(paths: dict[float, Array]) -> Figure:
-    """Paths (steps, 2) of the mean of q on standard Gaussians, keyed by their correlation."""
-    fig, axes = subplots(1, len(paths), height=3.3, sharey=True)
-    angle = np.linspace(0, 2 * np.pi, 200)
-    circle = 2 * np.stack([np.cos(angle), np.sin(angle)])
-    for ax, (rho, path) in zip(axes, paths.items(), strict=True):
-        ax.plot(*np.linalg.cholesky([[1, rho], [rho, 1]]) @ circle, color=EXACT, label="Exact")
-        ax.plot(*np.sqrt(1 - rho**2) * circle, color=APPROXIMATE, label="Best $q$")
-        ax.plot(*path.T, color=SERIES[2], linewidth=1, label="Path of the mean")
-        ax.plot(*path[-1], "o", color=SERIES[2])
-        ax.set(title=f"Correlation {rho:g}", xlabel="$h_1$", aspect="equal")
-    axes[0].set_ylabel("$h_2$")
-    axes[-1].legend(loc="lower right")
-    return fig
 
 
 def _draw_toy(ax: Axes, toy: Toy, q: ToyPosterior) -> None:
