@@ -18,7 +18,7 @@ def number_equations(page: Page) -> None:
 
 
 def number_figures(page: Page) -> None:
-    for count, figure in enumerate(page.article.select("figure:has(figcaption p)"), 1):
+    for count, figure in enumerate(page.article.select("figure:has(figcaption)"), 1):
         figure.attrs.setdefault("id", f"figure-{count}")
         figure["data-number"] = number = page.numbered(count)
         label = page.tag("a", f"Figure {number}.", href=f"#{figure['id']}", class_="figure-number")
