@@ -8,6 +8,7 @@ from bcorrca.models.corrca import CorrCA
 from bcorrca.models.gfa import GFA
 from bcorrca.models.validated import BCorrCACV
 from bcorrca.simulation import simulate
+from bcorrca.views import align
 
 _moved.install()
 
@@ -19,6 +20,7 @@ __all__ = [
     "CorrCA",
     "DataWarning",
     "OverfitWarning",
+    "align",
     "metrics",
     "simulate",
     "statistics",

@@ -7,7 +7,7 @@ from pathlib import Path
 
 
 class DataWarning(UserWarning):
-    """Part of the data was left out, or its scales will distort the fit."""
+    """Part of the data was left out, or something in them will mislead the fit."""
 
 
 class OverfitWarning(UserWarning):

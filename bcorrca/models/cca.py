@@ -34,7 +34,7 @@ class CCA(MultiviewEstimator):
     view's filter is the two solutions mixed by how often it stood on either side. That depends on
     the order of the views, and works well only when their patterns are alike.
 
-    More than two views with different channels cannot be joined. They get multiset CCA instead:
+    More than two views with different good channels cannot be joined. They get multiset CCA:
     the generalised eigenvectors of the stacked covariance against its block diagonal.
 
     Parameters
@@ -80,13 +80,14 @@ class CCA(MultiviewEstimator):
     def _fit(self, data: Moments, unit: float) -> None:
         count = self._count_components(data.ranks.min(), f"view {data.ranks.argmin()}")
         views = data.views
-        method = self._pairwise if views.n_views == 2 or views.same_channels else self._multiset
+        joinable = views.same_channels and views.observed.all()
+        method = self._pairwise if views.n_views == 2 or joinable else self._multiset
         filters, self.correlations_ = method(data, count)
         patterns, filters = forward_model(data, filters)
         self._store(data, patterns, filters, filters / views.n_views)
 
     def _pairwise(self, data: Moments, count: int) -> tuple[Array, Array]:
-        first, second, cross = concatenated_pairs(data)
+        first, second, cross = concatenated_pairs(data.as_observed())
         left, right = (
             w[:, :count] for w in canonical_filters(first, second, cross, self.shrinkage)
         )

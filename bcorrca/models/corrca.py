@@ -6,11 +6,12 @@ from bcorrca._arguments import check_count, check_number
 from bcorrca._typing import Array
 from bcorrca.models.base import MultiviewEstimator
 from bcorrca.models.linear import forward_model, quadratic, whitener
-from bcorrca.views import Moments
+from bcorrca.views import Aligned, Moments, Views, second_moments
 
 
 def within_and_between(data: Moments) -> tuple[Array, Array]:
     """Return the sum of R_mm, and the sum of R_ml over m ≠ l divided by M - 1, both times N."""
+    data = data.as_observed()
     between = (data.pair_sum + data.pair_sum.T) / (len(data.within) - 1)
     return data.within.sum(axis=0), between
 
@@ -27,7 +28,8 @@ class CorrCA(MultiviewEstimator):
 
     Finds filters w, the same for every view, that maximise the ratio of between-view to
     within-view covariance, wᵀ R_b w / wᵀ R_w w. For more than two views this is the paper's
-    concatenation of all pairs, computed from second moments.
+    concatenation of all pairs, computed from second moments. Because there is one filter, a
+    fitted model can be applied to any number of people, fitted or new.
 
     Parameters
     ----------
@@ -58,6 +60,9 @@ class CorrCA(MultiviewEstimator):
     means_, ranks_, n_samples_, info_, left_out_
         As in `BCorrCA`.
     """
+
+    _can_overfit = True
+    _one_filter = True
 
     def __init__(
         self,
@@ -94,3 +99,21 @@ class CorrCA(MultiviewEstimator):
         mutual = np.sum(filters * data.times(filters), axis=1) - own
         self.isc_ = mutual.sum(axis=0) / ((n_views - 1) * own.sum(axis=0))
         self.isc_per_view_ = 2 * mutual / ((n_views - 2) * own + own.sum(axis=0))
+
+    def _filter_size(self, data: Moments) -> tuple[float, int]:
+        return len(data.within) / 2, min(data.ranks.max(), self.rank or data.ranks.max())
+
+    def _adapt(self, filters: Array, views: Views | Aligned) -> tuple[Array, Array]:
+        """New people have their own means, and with `scale_views` their own gains."""
+        fitted = getattr(self, "good_channels_", True)
+        same = views.n_views == len(filters) and not self._other_people(views)
+        if same and not (views.observed & ~np.asarray(fitted)).any():
+            return super()._adapt(filters, views)
+        data = second_moments(views, store_full=False)
+        gains = np.ones(views.n_views)
+        if self.scale_views:
+            power = data.energy * data.coverage / data.n_samples / views.observed.sum(axis=1)
+            gains = np.sqrt(power.mean() / np.where(power > 0, power, np.inf))
+        # The weights of the combined source are the filters over the number of views.
+        share = len(filters) / views.n_views if filters is self._weights else 1
+        return share * gains[:, None, None] * filters.mean(axis=0), data.means

@@ -6,8 +6,9 @@ import numpy as np
 
 from bcorrca._arguments import check_count
 from bcorrca._typing import Array
-from bcorrca.metrics import _standardise, isc
 from bcorrca.models.base import MultiviewEstimator
+from bcorrca.views import as_aligned
+from bcorrca.views.pairings import Signals, mean_of_pairs
 
 
 def isc_per_view(model: MultiviewEstimator, views: Any) -> Array:
@@ -23,10 +24,9 @@ def isc_per_view(model: MultiviewEstimator, views: Any) -> Array:
     Returns
     -------
     ndarray of shape (M, K)
-        The mean over views is the ISC.
+        The mean over views is the ISC. A view that shares no good moment with another has NaN.
     """
-    unit = _standardise(model.transform_views(views), "views")
-    return np.sum(unit * (unit.sum(axis=0) - unit), axis=-1) / (len(unit) - 1)
+    return mean_of_pairs(_signals(model, views).correlations(), axis=-1).T
 
 
 def isc_over_time(
@@ -35,7 +35,8 @@ def isc_over_time(
     """Return the ISC of every component in a sliding window.
 
     For epochs, the window slides along the epoch and pools the samples of all epochs. For
-    continuous data, it never straddles a span that is annotated as bad.
+    continuous data, it never straddles a span that is annotated as bad. In aligned views each
+    pair of people uses the part of the window that both have, and a window that no two have is NaN.
 
     Parameters
     ----------
@@ -58,7 +59,7 @@ def isc_over_time(
     step = max(window // 4, 1) if step is None else step
     check_count("step", step)
     views = model._read(views)
-    signals, (indices, times) = views.unjoin(model.transform_views(views)), views.time_axis
+    signals, (indices, times) = _signals(model, views), views.time_axis
     starts = np.arange(0, len(times) - window + 1, step)
     starts = starts[indices[starts + window - 1] - indices[starts] == window - 1]
     if not len(starts):
@@ -66,5 +67,10 @@ def isc_over_time(
             f"window is {window} samples, longer than any epoch or unbroken stretch of the data. "
             "Shorten it."
         )
-    values = [isc(signals[..., i : i + window].reshape(*signals.shape[:2], -1)) for i in starts]
+    values = [mean_of_pairs(signals.correlations(slice(i, i + window))) for i in starts]
     return (times[starts] + times[starts + window - 1]) / 2, np.transpose(values)
+
+
+def _signals(model: MultiviewEstimator, views: Any) -> Signals:
+    views = model._read(views)
+    return Signals.of(as_aligned(views), model._adapt(model._filters, views)[0])

@@ -13,6 +13,10 @@ BLOCK_VALUES = 2**16
 MIN_BLOCK_SAMPLES = 256
 # Continuous data with free offsets get one for each stretch of this many samples.
 OFFSET_SAMPLES = 64
+SPLITTERS = (
+    "scikit-learn's splitters split the people, not time. To hold out trials or a stretch of "
+    "time, use train, test = align(views).split(), then fit on train and score on test."
+)
 
 
 @dataclass(frozen=True)
@@ -36,6 +40,12 @@ class Views:
         For MNE input, the time in seconds of each sample of the recording or of one epoch.
     free_offsets
         Whether to remove the mean of each epoch, or short stretch, as it is read.
+    sfreq
+        The sampling rate, if it is known.
+    joins
+        For each Raw, the samples at which a new run starts.
+    identities
+        Who each recording says it is of.
     """
 
     arrays: list[Array] | Array
@@ -46,6 +56,22 @@ class Views:
     left_out: dict[str, str] = field(default_factory=dict)
     times: Array | None = None
     free_offsets: bool = False
+    sfreq: float | None = None
+    joins: list[tuple[int, ...]] | None = None
+    identities: list[str | None] | None = None
+
+    @property
+    def names(self) -> list[str | None]:
+        return self.identities or [None] * self.n_views
+
+    @property
+    def observed(self) -> Array:
+        """Which channels each view has, (M, D), where narrow views are padded."""
+        return np.arange(max(self.n_channels)) < np.array(self.n_channels)[:, None]
+
+    @property
+    def single_precision(self) -> Array:
+        return np.array([array.dtype == np.float32 for array in self.arrays])
 
     @property
     def n_views(self) -> int:
@@ -141,7 +167,8 @@ class Views:
         name = self.channel_names[view][channel] if self.channel_names else channel
         raise ValueError(
             f"View {view} contains NaN or infinity, in channel {name}. Remove those samples from "
-            "every view (in an MNE Raw, annotate them as bad), or drop the channel."
+            "every view (in an MNE Raw, annotate them as bad), or drop the channel. If NaN marks "
+            "gaps, pass align(views), which keeps the rest of everybody's data."
         )
 
 
@@ -162,11 +189,13 @@ def require_aligned(shape: tuple[int, ...], first: tuple[int, ...], m: int) -> N
     """Require view m to have as many samples, and epochs, as view 0."""
     if len(shape) == 3 and shape[0] != first[0]:
         raise ValueError(
-            f"View {m} has {shape[0]} epochs and view 0 has {first[0]}. Keep the trials that all "
-            "views have; mne.epochs.equalize_epoch_counts does so if trials are interchangeable."
+            f"View {m} has {shape[0]} epochs and view 0 has {first[0]}. Pass align(views), which "
+            'takes any number of each condition, or align(views, match="trial") if every trial '
+            "has its own stimulus."
         )
     if shape[-1] != first[-1]:
         raise ValueError(
             f"View {m} has {shape[-1]} samples and view 0 has {first[-1]}. Crop the views to one "
-            "length, aligned in time, and check that samples are on the last axis."
+            "length, aligned in time, or let align(views) do so; and check that samples are on "
+            "the last axis."
         )

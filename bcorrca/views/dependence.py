@@ -4,6 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from bcorrca._typing import Array
+from bcorrca.views.aligned import Aligned
+from bcorrca.views.container import Views
 from bcorrca.views.moments import Moments
 
 MAX_LAG = 128
@@ -26,9 +29,7 @@ def effective_share(data: Moments) -> float:
     columns = vectors.shape[-1] - ranks + (ranks * steps).astype(int)
     filters = np.take_along_axis(vectors, columns[:, None], axis=2).mT * data.gain[chosen, None]
 
-    views = replace(data.views, arrays=[data.views.arrays[m] for m in chosen])
-    head = views.select(views.in_use[: -(-MAX_SAMPLES // (views.epoch_length or 1))])
-    signals = head.project(filters, data.means[chosen])
+    signals = _head(data.views, chosen, filters, data.means[chosen])
     signals = signals[..., :MAX_SAMPLES] - signals[..., :MAX_SAMPLES].mean(axis=-1, keepdims=True)
     n_samples = signals.shape[-1]
     n_lags = min(MAX_LAG, n_samples // 4)
@@ -38,3 +39,24 @@ def effective_share(data: Moments) -> float:
     # Each estimated ρ(l)² is too large by about inflation / N.
     inflation = (1 + 2 * np.sum(correlation**2, axis=-1)) / (1 + 2 * n_lags / n_samples)
     return float(1 / max(np.median(inflation), 1))
+
+
+def _head(views: Views | Aligned, chosen: Array, filters: Array, means: Array) -> Array:
+    """Filter the first samples of the chosen views, single trials end to end."""
+    if isinstance(views, Views):
+        views = replace(views, arrays=[views.arrays[m] for m in chosen])
+        head = views.select(views.in_use[: -(-MAX_SAMPLES // (views.epoch_length or 1))])
+        return head.project(filters, means)
+    signals = np.zeros((*filters.shape[:2], MAX_SAMPLES))
+    longest = 0
+    for target, m, own, mean in zip(signals, chosen, filters, means, strict=True):
+        person, filled = views.people[m], 0
+        for trial in person.trials:
+            samples = views.samples[person.mask[trial, views.samples]][: MAX_SAMPLES - filled]
+            if len(samples):
+                x = person.read([trial], slice(samples[0], samples[-1] + 1), mean[person.channels])
+                found = own[:, person.channels] @ x[0]
+                target[:, filled : filled + len(samples)] = found[:, samples - samples[0]]
+                filled += len(samples)
+        longest = max(longest, filled)
+    return signals[..., :longest]

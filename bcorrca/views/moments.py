@@ -1,5 +1,6 @@
 """Second moments of the centred views: all that any of the estimators needs from the data."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -7,8 +8,9 @@ from typing import Any
 import numpy as np
 
 from bcorrca._typing import Array
+from bcorrca.views.aligned import Aligned
 from bcorrca.views.container import MIN_BLOCK_SAMPLES, Views
-from bcorrca.views.intake import as_views
+from bcorrca.views.intake import as_aligned, as_views
 
 # A direction this much weaker in power than a view's strongest is rounding error.
 RANK_TOLERANCE = 1e-10
@@ -34,6 +36,9 @@ class Moments:
         The channel means that were removed, in the input's units.
     gain : (M, D)
         The factor by which each channel of `views` has been multiplied.
+    scatter : (M, D, D) or None
+        For repeated trials, the part of the diagonal blocks, before `gain`, that the trials' means
+        do not hold.
     """
 
     n_samples: float
@@ -41,7 +46,8 @@ class Moments:
     full: Array | None
     means: Array
     gain: Array
-    views: Views
+    views: Views | Aligned
+    scatter: Array | None = None
 
     def times(self, weights: Array) -> Array:
         """Return C W, for W of shape (M, D, K)."""
@@ -52,6 +58,12 @@ class Moments:
         if not weights.any():
             return product
         filters = weights * self.gain[..., None]
+        if isinstance(self.views, Aligned):
+            for block in self.views.blocks(self.means):
+                product += block @ np.tensordot(block, filters, axes=([0, 1], [0, 1]))
+            if self.scatter is not None:
+                product += self.scatter @ filters
+            return product * self.gain[..., None]
         offset = np.einsum("mdk,md->k", filters, self.means)[:, None]
         total = np.zeros(n_components)
         # Long pieces are read fastest, but removing offsets makes a copy of each.
@@ -79,6 +91,22 @@ class Moments:
         return total
 
     @property
+    def coverage(self) -> Array:
+        """The share of the moments that each view has, (M,)."""
+        return self.views.coverage if isinstance(self.views, Aligned) else np.ones(len(self.means))
+
+    def as_observed(self) -> "Moments":
+        """Return moments to pool over views, in which one with gaps counts for less, not more.
+
+        A view with gaps is divided by its coverage, which keeps its pattern's size.
+        """
+        return self if (self.coverage == 1).all() else self._as_observed
+
+    @cached_property
+    def _as_observed(self) -> "Moments":
+        return self.scaled(self.coverage[:, None])
+
+    @property
     def common_gain(self) -> Array:
         """The gain (D,) of a view of average power, for results that belong to no one view."""
         return np.mean(self.gain**-2, axis=0) ** -0.5
@@ -94,7 +122,7 @@ class Moments:
         values, vectors = np.linalg.eigh(self.within)
         floor = RANK_TOLERANCE * values[:, -1]
         # Single precision rounds in proportion to a channel's offset, not to its variation.
-        single = np.array([array.dtype == np.float32 for array in self.views.arrays])
+        single = self.views.single_precision
         offset = np.abs(self.means * self.gain).max(axis=1)
         floor += single * self.views.n_samples * (np.finfo(np.float32).eps * offset) ** 2
         return np.where(values > np.minimum(floor, values[:, -1] / 2)[:, None], values, 0), vectors
@@ -124,7 +152,11 @@ class Moments:
         """Return the moments as if each sample counted for `weight` of an observation."""
         return replace(self.scaled(np.sqrt(weight)), n_samples=weight * self.n_samples)
 
-    def without(self, part: "Moments", rest: Views) -> "Moments":
+    def measure(self, views: Views | Aligned) -> "Moments":
+        """Take the second moments of other data on the same scale."""
+        return second_moments(views, store_full=self.full is not None).scaled(self.gain)
+
+    def without(self, part: "Moments", rest: Views | Aligned) -> "Moments":
         """Remove a subset of the samples, leaving `rest`, without reading the data again."""
         n_rest = self.n_samples - part.n_samples
         step = part.means - self.means
@@ -140,6 +172,8 @@ class Moments:
 def second_moments(views: Any, store_full: bool = True) -> Moments:
     """Centre each channel and accumulate the second moments, in one pass and in blocks."""
     views = as_views(views, same_channels=False)
+    if isinstance(views, Aligned):
+        return _over_pairings(views, store_full)
     n_views, n_channels, n_samples = views.n_views, max(views.n_channels), views.n_samples
     sums = np.zeros((n_views, n_channels))
     head = next(views.blocks(sums, n_samples=15))
@@ -165,3 +199,34 @@ def second_moments(views: Any, store_full: bool = True) -> Moments:
     means = shift + sums / n_samples
     full = products[0] if store_full else None
     return Moments(n_samples, within, full, means, np.ones_like(means), views)
+
+
+def _over_pairings(views: Aligned, store_full: bool) -> Moments:
+    """Take the moments between views from their mean trials, and within them from every trial."""
+    means = views.channel_means()
+    n_views, n_channels = means.shape
+    groups, width = (1, means.size) if store_full else (n_views, n_channels)
+    products = np.zeros((groups, width, width))
+    for block in views.blocks(means):
+        grouped = block.reshape(groups, width, -1)
+        products += grouped @ grouped.mT
+    diagonal = products
+    if store_full:
+        diagonal = np.einsum("mamb->mab", products.reshape(*means.shape, *means.shape))
+    views.require_finite(means)
+    scatter = views.within(means) - diagonal if views.repeated else None
+    if scatter is not None:
+        diagonal += scatter
+    full, count = products[0] if store_full else None, float(views.moment_weights.sum())
+    return Moments(count, diagonal.copy(), full, means, np.ones_like(means), views, scatter)
+
+
+def fold_moments(
+    data: Moments, n_folds: int, by: str | None = None
+) -> Iterator[tuple[Moments, Moments]]:
+    """Yield the moments outside and inside each fold, on the scale of `data`."""
+    views = as_aligned(data.views)
+    additive = not views.repeated and views.present[..., views.samples].all()
+    for train, test in views.folds(n_folds, by):
+        held_out = data.measure(test)
+        yield data.without(held_out, train) if additive else data.measure(train), held_out

@@ -4,6 +4,7 @@ import numpy as np
 
 from bcorrca._typing import Array
 from bcorrca.exceptions import DataWarning, warn
+from bcorrca.views.aligned import Aligned
 from bcorrca.views.container import BLOCK_VALUES, MIN_BLOCK_SAMPLES, Views
 from bcorrca.views.moments import RANK_TOLERANCE, Moments, second_moments
 
@@ -13,10 +14,12 @@ FULL_CHANNELS = 700
 MAX_SCALE_RATIO = 100
 
 
-def should_store_full(views: Views, n_components: int, n_fits: int, memory_limit: float) -> bool:
+def should_store_full(
+    views: Views | Aligned, n_components: int, n_fits: int, memory_limit: float
+) -> bool:
     """Choose between storing C and passing over the data, or refuse a problem that is too large."""
     n_views, n_channels, n_samples = views.n_views, max(views.n_channels), views.n_samples
-    if n_samples < 3 or (n_channels > 3 * n_samples and views.info is None):
+    if n_samples < 3 or (n_channels > 3 * n_samples and _unlabelled(views)):
         raise ValueError(
             f"View {np.argmax(views.n_channels)} has {n_channels} channels and only {n_samples} "
             "samples, so its axes look swapped. Put channels before samples (transpose each "
@@ -25,6 +28,8 @@ def should_store_full(views: Views, n_components: int, n_fits: int, memory_limit
     size = n_views * n_channels
     block = max(BLOCK_VALUES, size * max(MIN_BLOCK_SAMPLES, views.epoch_length or 0))
     needed = 8 * (size * (20 * n_channels + 8 * n_components**2) + 3 * min(block, size * n_samples))
+    if isinstance(views, Aligned):
+        needed += _aligned_memory(views)
     if needed > memory_limit * GIGABYTE:
         raise ValueError(
             f"Fitting {n_views} views of up to {n_channels} channels (view "
@@ -38,8 +43,21 @@ def should_store_full(views: Views, n_components: int, n_fits: int, memory_limit
     return size <= FULL_CHANNELS * n_components * n_fits and full <= affordable
 
 
+def _unlabelled(views: Views | Aligned) -> bool:
+    """Whether only the shapes say which axis is which. `align` has already judged them."""
+    return isinstance(views, Views) and views.channel_names is None
+
+
+def _aligned_memory(views: Aligned) -> int:
+    """The bytes that the mean trials take, where they differ from the trials, and the weights."""
+    length = views.people[0].data.shape[-1]
+    averaged = np.count_nonzero(views.counts[views.counts.max(axis=1) > 1])
+    per_moment = 2 * views.n_views + 32
+    return length * (8 * averaged * (max(views.n_channels) + 1) + per_moment * len(views.stimuli))
+
+
 def standardise(
-    views: Views, scale_views: bool = False, store_full: bool = True
+    views: Views | Aligned, scale_views: bool = False, store_full: bool = True
 ) -> tuple[Moments, float]:
     """Return the moments of the centred views at mean power 1, and the unit they were divided by.
 
@@ -47,8 +65,14 @@ def standardise(
     are. Sensor types are first brought to equal power, and so are the views if `scale_views`.
     """
     data = second_moments(views, store_full)
+    for m in np.flatnonzero(data.coverage == 0):
+        raise ValueError(
+            f"View {m} has no good data at any moment that another view has. Leave it out, or "
+            "check its annotations and event names: print the aligned views to see what matched."
+        )
+    real = views.observed
     power = np.maximum(data.within.diagonal(axis1=1, axis2=2), 0) / data.n_samples
-    real = np.arange(power.shape[1]) < np.array(views.n_channels)[:, None]
+    power *= data.coverage[:, None]
     for m in np.flatnonzero(~(power.max(axis=1) > 0)):
         raise ValueError(
             f"View {m} is all zero or constant, so it holds no signal. Leave it out, or check "
@@ -56,7 +80,7 @@ def standardise(
         )
     unit = np.sqrt(power[real].mean())
     squared_gain = _type_balance(views, power)
-    view_power = (power * squared_gain).sum(axis=1) / views.n_channels
+    view_power = (power * squared_gain).sum(axis=1) / real.sum(axis=1)
     if scale_views:
         squared_gain /= view_power[:, None]
     else:
@@ -66,13 +90,14 @@ def standardise(
     return data.scaled(np.sqrt(squared_gain / power[real].mean())), float(unit)
 
 
-def _type_balance(views: Views, power: Array) -> Array:
+def _type_balance(views: Views | Aligned, power: Array) -> Array:
     """Squared gains that give each sensor type, over all views together, a mean power of 1."""
     squared_gain = np.ones_like(power)
     if views.channel_types is not None:
         types = np.array([own + [""] * (power.shape[1] - len(own)) for own in views.channel_types])
         for kind in np.unique(types):
-            squared_gain[types == kind] = 1 / (power[types == kind].mean() or 1)
+            own = power[(types == kind) & views.observed]
+            squared_gain[types == kind] = 1 / (own.mean() if own.any() else 1)
     return squared_gain
 
 

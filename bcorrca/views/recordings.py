@@ -1,15 +1,109 @@
-"""Line up MNE recordings: their channels, their time axes and their bad spans."""
+"""What one view says about itself: its channels, times, events and marks."""
 
 import sys
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
 from bcorrca._typing import Array
-from bcorrca.exceptions import DataWarning, warn
-from bcorrca.views.container import Views, require_aligned, runs
 
 BRAIN_SIGNALS = ("eeg", "csd", "mag", "grad", "seeg", "ecog", "dbs", "hbo", "hbr")
+JOINS = ("boundary", "bad boundary", "edge boundary")
+ANONYMOUS = ("", "x", "0", "n/a", "none", "unknown", "anonymous", "mne_anonymize")
+
+
+@dataclass(frozen=True)
+class Mark:
+    """An annotation, from sample `start` up to `stop`. With no channels it applies to all."""
+
+    label: str
+    start: int
+    stop: int
+    channels: tuple[str, ...] = ()
+
+    @property
+    def is_bad(self) -> bool:
+        return self.label.lower().startswith("bad")
+
+    @property
+    def is_join(self) -> bool:
+        return self.label.lower() in JOINS
+
+
+@dataclass(frozen=True)
+class Recording:
+    """One view, in whatever form it came.
+
+    Attributes
+    ----------
+    kind
+        "Raw", "Epochs", "Evoked", "a list of Evoked", "a data frame" or "an array".
+    source
+        An array, or the MNE objects that hold the data.
+    shape
+        (D, N) or (trials, D, T), counting every channel.
+    channels
+        The name of each brain channel, good or bad, and its row. None for a bare array.
+    conditions, numbers
+        Each trial's event name, and its place among the original events.
+    """
+
+    kind: str
+    source: Any
+    shape: tuple[int, ...]
+    channels: dict[str, int] | None = None
+    bads: frozenset[str] = frozenset()
+    times: Array | None = None
+    sfreq: float | None = None
+    conditions: list[str] | None = None
+    numbers: Array | None = None
+    marks: list[Mark] = field(default_factory=list)
+    identity: str | None = None
+
+    @property
+    def info(self) -> Any:
+        return self.source[0].info if isinstance(self.source, list) else None
+
+    @property
+    def good(self) -> list[str]:
+        return [name for name in self.channels or () if name not in self.bads]
+
+    @property
+    def joins(self) -> tuple[int, ...]:
+        starts = {mark.start for mark in self.marks if mark.is_join}
+        return tuple(sorted(start for start in starts if 0 < start < self.shape[-1]))
+
+    def types(self, names: list[str]) -> list[str]:
+        return self.info.get_channel_types(self.rows(names))
+
+    def rows(self, names: list[str]) -> list[int]:
+        return [(self.channels or {})[name] for name in names]
+
+    def read(self, names: list[str] | None, time: slice = slice(None)) -> Array:
+        """Return these channels' data. Of an MNE object it is a copy, which may be written to."""
+        if names is None:
+            return self.source[..., time]
+        if self.info is None:
+            rows = self.rows(names)
+            return (self.source if rows == list(range(self.shape[0])) else self.source[rows])[
+                :, time
+            ]
+        import mne
+
+        with mne.use_log_level("error"):
+            if self.kind == "Raw":
+                data = self.source[0].get_data(self.rows(names), time.start or 0, time.stop)
+            elif self.kind == "a list of Evoked":
+                picks = [[view.ch_names.index(name) for name in names] for view in self.source]
+                data = np.array([v.data[p, time] for v, p in zip(self.source, picks, strict=True)])
+            else:
+                data = self.source[0].get_data(self.rows(names))[..., time]
+        if np.iscomplexobj(data):
+            raise ValueError(
+                "The recordings hold complex values. Pass their real part or envelope."
+            )
+        return data
 
 
 def is_recording(view: Any) -> bool:
@@ -24,141 +118,83 @@ def _kind(view: Any) -> str | None:
     return next((name for name, kind in kinds.items() if isinstance(view, kind)), None)
 
 
-def from_recordings(
-    recordings: list[Any], same_channels: bool, names: list[list[str]] | None
-) -> Views:
-    """Take the good brain channels that the recordings share, in the order of the first."""
-    import mne
-
-    with mne.use_log_level("error"):
-        # Reading lazy epochs drops the bad ones in place, which must not happen to the caller's.
-        recordings = [
-            view.copy().drop_bad() if _kind(view) == "Epochs" and not view.preload else view
-            for view in recordings
-        ]
-        for m, view in enumerate(recordings):
-            _compare(view, recordings[0], m)
-        usable = [_usable_channels(view, m) for m, view in enumerate(recordings)]
-        left_out: dict[str, str] = {}
-        if names is None:
-            names, left_out = _choose_channels(recordings, usable, same_channels)
-        picks = [_find(wanted, usable[m], m) for m, wanted in enumerate(names)]
-        types = [view.get_channel_types(p) for view, p in zip(recordings, picks, strict=True)]
-        spans = runs(_good_indices(recordings))
-        arrays = [_data(view, pick) for view, pick in zip(recordings, picks, strict=True)]
-        info = mne.pick_info(recordings[0].info, picks[0])
-    return Views(arrays, spans, info, names, types, left_out, recordings[0].times)
-
-
-def _shape(view: Any) -> tuple[int, ...]:
-    shape = (len(view.ch_names), len(view.times))
-    return (len(view), *shape) if _kind(view) == "Epochs" else shape
-
-
-def _compare(view: Any, first: Any, m: int) -> None:
-    if _kind(view) != _kind(first):
-        raise ValueError(
-            f"View {m} is {_kind(view)} and view 0 is {_kind(first)}. Pass all views in one form."
-        )
-    rate, first_rate = view.info["sfreq"], first.info["sfreq"]
-    if not np.isclose(rate, first_rate, rtol=1e-6):
-        raise ValueError(
-            f"View {m} has a sampling rate of {rate:g} Hz and view 0 of {first_rate:g} Hz. "
-            "Resample them to one rate."
-        )
-    require_aligned(_shape(view), _shape(first), m)
-    if abs(view.times[0] - first.times[0]) > 0.5 / rate:
-        raise ValueError(
-            f"View {m} starts at {view.times[0]:g} s and view 0 at {first.times[0]:g} s. Cut all "
-            "views to one window, or use shift_time if the difference is intended."
-        )
-
-
-def _usable_channels(view: Any, m: int) -> dict[str, int]:
-    """Map the lower-case name of each good brain channel to its index."""
-    found: dict[str, int] = {}
-    for index, (name, kind) in enumerate(zip(view.ch_names, view.get_channel_types(), strict=True)):
-        if kind in BRAIN_SIGNALS and name not in view.info["bads"]:
-            if name.lower() in found:
-                raise ValueError(
-                    f"View {m} has two channels named {name!r} but for case. Rename one."
-                )
-            found[name.lower()] = index
-    if not found:
+def from_mne(view: Any, m: int) -> Recording:
+    """Describe an MNE object, or a list of Evoked with one for each condition."""
+    several = not is_recording(view)
+    parts = [_as_analysed(part) for part in (view if several else [view])]
+    first, kind = parts[0], str(_kind(parts[0]))
+    types = first.get_channel_types()
+    channels = {name: i for i, name in enumerate(first.ch_names) if types[i] in BRAIN_SIGNALS}
+    bads = {name for part in parts for name in part.info["bads"]}
+    shape: tuple[int, ...] = (len(first.ch_names), len(first.times))
+    extra: dict[str, Any] = {}
+    if several:
+        _require_averages(parts, m)
+        bads |= {name for part in parts for name in set(channels) - set(part.ch_names)}
+        kind, shape = "a list of Evoked", (len(parts), *shape)
+        extra = {"conditions": [_tags(part.comment or "") for part in parts]}
+    elif kind == "Epochs":
+        if not len(first):
+            raise ValueError(
+                f"No data are left in view {m}: all its epochs were dropped. Review its drop_log, "
+                "or leave that view out."
+            )
+        names = {code: _tags(name) for name, code in sorted(first.event_id.items(), reverse=True)}
+        conditions = [names.get(code, str(code)) for code in first.events[:, 2]]
+        shape = (len(first), *shape)
+        extra = {"conditions": conditions, "numbers": np.asarray(first.selection)}
+    elif kind == "Raw":
+        extra = {"marks": _marks(first)}
+    if not set(channels) - bads:
         raise ValueError(
             f"View {m} has no good channel of type {', '.join(BRAIN_SIGNALS)}. "
             "Correct its types with set_channel_types, or pass arrays."
         )
-    return found
+    extra |= {"times": first.times, "sfreq": first.info["sfreq"], "identity": _identity(first.info)}
+    return Recording(kind, parts, shape, channels, frozenset(bads), **extra)
 
 
-def _choose_channels(
-    recordings: list[Any], usable: list[dict[str, int]], same_channels: bool
-) -> tuple[list[list[str]], dict[str, str]]:
-    common = dict(usable[0])
-    for m, channels in enumerate(usable):
-        common = {key: index for key, index in common.items() if key in channels}
-        if not common and same_channels:
-            raise ValueError(
-                f"View {m} has no good channel in common with the views before it. Give the "
-                "channels the same names, or use CCA or GFA, which allow them to differ."
-            )
-    if not common:
-        pairs = zip(recordings, usable, strict=True)
-        return [[view.ch_names[i] for i in own.values()] for view, own in pairs], {}
+def _as_analysed(view: Any) -> Any:
+    """Drop bad epochs and apply projectors, as MNE would, but never to the caller's object."""
+    import mne
 
-    spelling = {
-        name.lower(): name
-        for view in reversed(recordings)
-        for name, kind in zip(view.ch_names, view.get_channel_types(), strict=True)
-        if kind in BRAIN_SIGNALS
-    }
-    left_out = {
-        name: "bad or missing in view "
-        + ", ".join(str(m) for m, own in enumerate(usable) if key not in own)
-        for key, name in spelling.items()
-        if key not in common
-    }
-    if left_out:
-        listing = "; ".join(f"{name} ({reason})" for name, reason in left_out.items())
-        warn(
-            f"Using the {len(common)} channels that are good in every view. Left out: {listing}. "
-            "To keep a bad channel, repair it with interpolate_bads.",
-            DataWarning,
-        )
-    return [[spelling[key] for key in common]] * len(recordings), left_out
+    pending = not all(projector["active"] for projector in view.info["projs"])
+    with mne.use_log_level("error"):
+        if pending:
+            view = view.copy()
+            return (view if _kind(view) == "Evoked" else view.load_data()).apply_proj()
+        return view.copy().drop_bad() if _kind(view) == "Epochs" and not view.preload else view
 
 
-def _find(wanted: list[str], usable: dict[str, int], m: int) -> list[int]:
-    missing = [name for name in wanted if name.lower() not in usable]
-    if missing:
+def _require_averages(parts: list[Any], m: int) -> None:
+    kinds = {_kind(part) for part in parts}
+    if kinds != {"Evoked"}:
         raise ValueError(
-            f"View {m} lacks, or marks as bad, channels that the model was fitted on: "
-            f"{', '.join(missing)}. Supply or interpolate them, or fit again without them."
+            f"View {m} is a list of MNE objects. Join one person's runs with mne.concatenate_raws "
+            "or mne.concatenate_epochs; only Evoked may come as a list, one for each condition."
         )
-    return [usable[name.lower()] for name in wanted]
+    times = parts[0].times
+    if any(len(part.times) != len(times) or not np.allclose(part.times, times) for part in parts):
+        raise ValueError(f"The averages of view {m} have different times. Crop them to one window.")
 
 
-def _good_indices(recordings: list[Any]) -> Array:
-    """Find the samples that no view annotates as bad. Epochs and averages are used whole."""
-    kind, shape = _kind(recordings[0]), _shape(recordings[0])
-    good = np.ones(shape[0] if kind == "Epochs" else shape[-1], dtype=bool)
-    for m, view in enumerate(recordings):
-        for note in view.annotations if kind == "Raw" else ():
-            if note["description"].lower().startswith("bad"):
-                limits = note["onset"] - view.first_time + np.array([0, note["duration"]])
-                start, stop = np.maximum(np.round(limits * view.info["sfreq"]), 0).astype(int)
-                good[start:stop] = False
-        if not good.any():
-            raise ValueError(
-                f"No data are left once the bad spans or epochs of view {m} and the views before "
-                "it are removed. Review the annotations, or leave that view out."
-            )
-    return np.flatnonzero(good)
+def _tags(name: str) -> str:
+    """MNE reads "left/face" and "face/left" as one condition."""
+    return "/".join(sorted(str(name).split("/")))
 
 
-def _data(view: Any, picks: list[int]) -> Array:
-    data = view.get_data(picks)
-    if np.iscomplexobj(data):
-        raise ValueError("The recordings hold complex values. Pass their real part or envelope.")
-    return data
+def _marks(raw: Any) -> list[Mark]:
+    notes, rate = raw.annotations, raw.info["sfreq"]
+    onsets = notes.onset - raw.first_time
+    starts, stops = (np.round(t * rate).astype(int) for t in (onsets, onsets + notes.duration))
+    rows = zip(notes.description, starts.tolist(), stops.tolist(), notes.ch_names, strict=True)
+    return [Mark(str(label), start, stop, tuple(names)) for label, start, stop, names in rows]
+
+
+def _identity(info: Any) -> str | None:
+    subject = info.get("subject_info") or {}
+    for keys in (["his_id"], ["first_name", "last_name"], ["id"]):
+        words = [str(subject.get(key)).strip() for key in keys]
+        if known := [word for word in words if word.lower() not in ANONYMOUS]:
+            return " ".join(known)
+    return None

@@ -167,11 +167,13 @@ def test_transform_checks_its_views(estimator):
     model = estimator().fit(VIEWS)
     for views, message in [
         (VIEWS[:, 1:], "View 0 has 7 channels, but the model was fitted on 8"),
-        (VIEWS[1:], "Got 2 views, but the model was fitted on 3"),
         (spoiled(np.nan, (1, 2, 400)), "View 1 contains NaN"),
     ]:
         with pytest.raises(ValueError, match=message):
             model.transform(views)
+    if estimator is not CorrCA:
+        with pytest.raises(ValueError, match="Got 2 views, but the model was fitted on 3"):
+            model.transform(VIEWS[1:])
 
 
 @pytest.mark.parametrize(
