@@ -45,8 +45,13 @@ parts:
       - file: book/24-overfitting
       - file: book/25-own-data
       - file: book/26-speed
+  - caption: Appendices
+    numbered: 1
+    chapters:
+      - file: book/28-solver-details
   - caption: Reference
     chapters:
+      - file: book/algorithm
       - file: book/troubleshooting
       - file: book/notation
       - file: book/api

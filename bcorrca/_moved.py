@@ -50,7 +50,7 @@ MOVED: dict[str, str | tuple[str, ...]] = {
     "viz.eeg_study": "experiments.studies.figures",
     "viz.eeg_task": "teaching.figures.five_box_task",
     "viz.eigen": ("teaching.figures.cca", "teaching.figures.corrca"),
-    "viz.iterations": "teaching.figures.iterations",
+    "viz.iterations": ("teaching.figures.sources_and_patterns", "teaching.figures.precisions"),
     "viz.mean_field": "teaching.figures.variational_inference",
     "viz.opening": "teaching.figures.shared_signals",
     "viz.overfitting": "teaching.figures.overfitting",

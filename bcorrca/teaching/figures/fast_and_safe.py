@@ -1,6 +1,6 @@
 """Figures that show what each part of the fast solver is for."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from functools import cache
 
 import numpy as np
@@ -12,7 +12,7 @@ from bcorrca.simulation import simulate
 from bcorrca.teaching.checks import examples
 from bcorrca.teaching.figures.derivations import label_plainly
 from bcorrca.teaching.sliders import Slider, explore
-from bcorrca.viz.style import COLORS, subplots
+from bcorrca.viz.style import subplots
 
 FLOOR = 1e-3  # nats; smaller gaps are off the foot of the plot
 WIDTHS = (0.0, 0.6, 0.8, 1.0, 1.5, 4.0)
@@ -59,15 +59,16 @@ def race_row_updates(width: float, n_sweeps: int = 40) -> tuple[dict[str, Array]
 def plot_row_updates(width: float) -> Figure:
     """The result of `race_row_updates`."""
     histories, gain = race_row_updates(width)
-    fig, ax = subplots(height=3.0, layout=None)
-    fig.subplots_adjust(left=0.12, right=0.98, bottom=0.16, top=0.9)
+    fig, ax = subplots(height=3.3, layout=None)
+    fig.subplots_adjust(left=0.12, right=0.98, bottom=0.23, top=0.91)
     best = max(bounds.max() for bounds in histories.values())
     for (name, bounds), line in zip(histories.items(), ("-", ".-", "--"), strict=True):
         ax.plot(np.arange(1, len(bounds) + 1), bounds - best, line, label=name)
-    ax.set(xlabel="Sweep", ylabel="Bound, less the best (nats)")
+    ax.set(xlabel="Sweep", ylabel="Bound, less the best (nats)", yscale="symlog", ylim=(-3000, 0.3))
+    ax.set_yticks([0, -1, -10, -100, -1000], ["0", "−1", "−10", "−100", "−1000"])
     falls = np.sum(np.diff(histories["All from the old A"]) < -1e-6)
     ax.set_title(f"Largest κ: {gain:.2f}. Sweeps in which the shortcut lowers the bound: {falls}")
-    ax.legend(loc="best")
+    fig.legend(loc="lower center", ncols=3)
     return fig
 
 
@@ -79,29 +80,3 @@ def explore_row_updates() -> None:
         "Three curves of the bound. Two climb together. The third follows them when the noise is "
         "white, and turns back down when it is smooth.",
     )
-
-
-def plot_rotation(objective: Callable[[Array], float], step: Array) -> Figure:
-    """The gain in a K = 2 rotation objective along a stretch, a turn, and the Newton `step`."""
-    fig, axes = subplots(1, 3, height=2.6)
-    stretches, angles = np.linspace(0.7, 1.4, 60), np.linspace(-90, 90, 91)
-    lengths = np.linspace(0, 2, 41)
-    cos, sin, identity = np.cos(np.radians(angles)), np.sin(np.radians(angles)), np.eye(2)
-    moves = lengths[:, None, None] * step / 2
-    paths = (
-        ("Stretching", "Factor", stretches, stretches[:, None, None] * identity),
-        ("Turning", "Angle (degrees)", angles, np.array([[cos, sin], [-sin, cos]]).T),
-        (
-            "The Newton step",
-            "Multiple",
-            lengths,
-            np.linalg.solve(identity - moves, identity + moves),
-        ),
-    )
-    for ax, (title, label, x, matrices) in zip(axes, paths, strict=True):
-        ax.axhline(0, color=COLORS["limit"], linewidth=0.6)
-        ax.plot(x, [objective(R) - objective(identity) for R in matrices], color=COLORS["bcorrca"])
-        ax.set(title=title, xlabel=label)
-    axes[0].set_ylabel("Change in bound (nats)")
-    axes[1].set_xticks([-90, 0, 90])
-    return fig
