@@ -1,4 +1,4 @@
-"""The widgets of the opening chapters draw the numbers that they claim to."""
+"""The figures of the opening chapters draw the numbers that they claim to."""
 
 import numpy as np
 import pytest
@@ -22,7 +22,7 @@ def test_the_closed_form_is_the_largest_generalised_eigenvalue(n_views, cosine):
 
 @pytest.mark.parametrize("degrees", [0, 60, 150, 180])
 def test_the_simulated_dots_lie_on_the_curves(degrees):
-    lines = angles.draw_angle(degrees, snr_db=0).axes[1].lines
+    lines = angles.plot_angle(degrees, snr_db=0).axes[1].lines
     for curve, dot in [lines[:2], lines[2:]]:
         assert dot.get_ydata()[0] == pytest.approx(np.interp(degrees, *curve.get_data()), abs=0.02)
 
@@ -44,14 +44,8 @@ def spread(ax):
 
 @pytest.mark.parametrize("similarity", [0.01, 1, 100])
 def test_prior_draws_scatter_by_one_over_root_lambda(similarity):
-    left = prior.draw_prior(similarity, seed=1).axes[0]
+    left = prior.plot_prior(similarity, seed=1).axes[0]
     assert spread(left) == pytest.approx(similarity**-0.5, rel=0.3)
-
-
-def test_a_larger_fixed_similarity_pulls_the_patterns_together():
-    loose, tight = (prior.draw_fixed_similarity(fixed, 1).axes for fixed in [0.1, 1000])
-    assert spread(loose[0]) == spread(tight[0])
-    assert spread(tight[1]) < spread(loose[1]) / 20
 
 
 def test_the_filter_beats_the_pattern_only_in_correlated_noise():
@@ -61,3 +55,14 @@ def test_the_filter_beats_the_pattern_only_in_correlated_noise():
 
     assert correlations(0) == pytest.approx([0.5**0.5] * 2, abs=0.05)
     assert correlations(0.8) == pytest.approx([0.5**0.5, (1 / 1.36) ** 0.5], abs=0.05)
+
+
+def test_wishart_draws_close_in_on_the_true_covariance():
+    def scatter(ax):
+        *draws, truth = (line.get_xydata() for line in ax.lines)
+        return np.median(np.abs(np.array(draws) - truth))
+
+    axes = prior.plot_wishart(np.array([[2, 1.2], [1.2, 1]]), [0, 20, 5000]).axes
+    vague, informed, certain = map(scatter, axes)
+    assert vague > informed > certain
+    assert certain < 0.03

@@ -1,19 +1,15 @@
-"""Figures and widgets for the chapter on the model: its graph, its prior, and the role of λ."""
+"""Figures for the chapter on the model: its graph, its priors, and switching components off."""
 
-import warnings
 from collections.abc import Sequence
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Circle, FancyBboxPatch, Rectangle
+from scipy import stats
 
-from bcorrca import BCorrCA, OverfitWarning, simulate
-from bcorrca.teaching.figures.panels import draw_patterns, sign_towards
-from bcorrca.teaching.sliders import Slider, explore
+from bcorrca.teaching.figures.panels import draw_patterns
 from bcorrca.viz.style import COLORS, subplots
-
-_SIMILARITIES = [0.01, 0.1, 1, 10, 100, 1000]
 
 # Each variable: its symbol, its position, the distribution of the factor above it, its parents.
 _GRAPH = {
@@ -62,14 +58,13 @@ def _draw_variable(ax: Axes, name: str) -> None:
     ax.text(x, y, symbol, ha="center", va="center", fontsize=12)
 
 
-def draw_prior(similarity: float, seed: int) -> Figure:
+def plot_prior(similarity: float, seed: int) -> Figure:
     """Plot patterns drawn from the prior with α = 1, and the correlation that λ implies."""
     rng = np.random.default_rng(seed)
     common = rng.standard_normal(8)
     patterns = common + rng.standard_normal((5, 8)) / np.sqrt(similarity)
 
-    fig, (left, right) = subplots(1, 2, height=2.8, layout=None, width_ratios=[3, 2])
-    fig.subplots_adjust(left=0.09, right=0.97, top=0.89, bottom=0.18, wspace=0.3)
+    fig, (left, right) = subplots(1, 2, height=2.8, width_ratios=[3, 2])
     draw_patterns(left, patterns, "Five views' patterns; dashed, the common one", common)
     left.set_ylabel("Weight")
     exponents = np.linspace(-2.3, 3.3, 100)
@@ -86,63 +81,6 @@ def draw_prior(similarity: float, seed: int) -> Figure:
     return fig
 
 
-def explore_prior() -> None:
-    """Display draws from the prior under a slider for λ."""
-    explore(
-        draw_prior,
-        {
-            "similarity": Slider("λ", _SIMILARITIES, 10),
-            "seed": Slider("Random draw", range(1, 4), 1),
-        },
-        alt="Five patterns across eight channels, scattered about a common pattern, and a curve "
-        "of their prior correlation that rises from 0 to 1 with λ.",
-    )
-
-
-def draw_fixed_similarity(similarity: float, true_similarity: float) -> Figure:
-    """Plot the true patterns of a short, noisy data set beside those fitted with λ held fixed."""
-    data = simulate(
-        n_views=5,
-        n_channels=8,
-        n_samples=100,
-        similarity=true_similarity,
-        snr_db=-6.0,
-        normalize=False,
-        random_state=1,
-    )
-    # The data are short on purpose, so that the prior matters.
-    with warnings.catch_warnings(action="ignore", category=OverfitWarning):
-        model = BCorrCA(n_components=1, similarity=similarity).fit(data.views)
-    true, fitted = data.patterns[:, 0], model.patterns_[:, 0]
-    sign = sign_towards(fitted, true)
-    error = np.linalg.norm(sign * fitted - true) / np.linalg.norm(true)
-
-    fig, (left, right) = subplots(1, 2, height=2.9, layout=None, sharey=True)
-    fig.subplots_adjust(left=0.1, right=0.98, top=0.89, bottom=0.17, wspace=0.08)
-    draw_patterns(left, true, "True patterns")
-    draw_patterns(
-        right,
-        sign * fitted,
-        f"Fitted: error {error:.0%}, bound {model.lower_bound_:,.0f}".replace("-", "−"),
-    )
-    limit = 1.65 * np.abs(true).max()
-    left.set(ylabel="Weight", ylim=(-limit, limit))
-    return fig
-
-
-def explore_fixed_similarity() -> None:
-    """Display fitted patterns as a fixed λ moves from the CCA end to the CorrCA end."""
-    explore(
-        draw_fixed_similarity,
-        {
-            "similarity": Slider("Fixed λ", _SIMILARITIES, 1),
-            "true_similarity": Slider("True λ", [1, 10, 100], 100),
-        },
-        alt="The true patterns of five views beside the fitted ones, which are pulled together "
-        "as the fixed λ grows.",
-    )
-
-
 def plot_relevance(observations: Sequence[float], shares: np.ndarray) -> Figure:
     """Plot the evidence for one weight against its prior variance, and a fit's components."""
     fig, (left, right) = subplots(1, 2, height=2.8)
@@ -151,7 +89,7 @@ def plot_relevance(observations: Sequence[float], shares: np.ndarray) -> Figure:
         evidence = -0.5 * (np.log(1 + variance) + y**2 / (1 + variance) - y**2)
         (line,) = left.plot(variance, evidence, label=f"y = {y:g}")
         left.plot(variance[evidence.argmax()], evidence.max(), "o", color=line.get_color())
-    left.set(title="One weight, v = 1", xlabel="Prior variance, 1/α", ylabel="Gain in log evidence")
+    left.set(title="One weight", xlabel="Prior variance, 1/α", ylabel="Gain in log evidence (nats)")
     left.set_ylim(top=1.25)
     left.legend(loc="upper center", ncols=3, columnspacing=0.8, handlelength=1, borderaxespad=0)
     components = np.arange(1, len(shares) + 1)
@@ -160,4 +98,26 @@ def plot_relevance(observations: Sequence[float], shares: np.ndarray) -> Figure:
     right.set(title="A whole fit", xlabel="Component", xticks=components)
     right.margins(y=0.12)
     right.set_ylabel("Share of the signal (%)")
+    return fig
+
+
+def plot_wishart(covariance: np.ndarray, sample_counts: Sequence[int], seed: int = 0) -> Figure:
+    """Plot draws of a 2 × 2 noise precision as ellipses, after so many samples of that noise.
+
+    The prior has 3 degrees of freedom, and the identity as its mean.
+    """
+    rng = np.random.default_rng(seed)
+    noise = rng.multivariate_normal(np.zeros(2), covariance, max(sample_counts))
+    angle = np.linspace(0, 2 * np.pi, 100)
+    circle = np.stack([np.cos(angle), np.sin(angle)])
+    fig, axes = subplots(1, len(sample_counts), height=2.7, sharey=True)
+    for ax, count in zip(axes, sample_counts, strict=True):
+        scale = np.linalg.inv(3 * np.eye(2) + noise[:count].T @ noise[:count])
+        for precision in stats.wishart(3 + count, scale).rvs(20, rng):
+            ellipse = np.linalg.cholesky(np.linalg.inv(precision)) @ circle
+            ax.plot(*ellipse, color=COLORS["bcorrca"], linewidth=0.7, alpha=0.5)
+        ax.plot(*np.linalg.cholesky(covariance) @ circle, color=COLORS["truth"])
+        ax.set(title=f"After {count} samples" if count else "The prior", aspect="equal")
+        ax.set(xlabel="Noise in channel 1", xlim=(-3, 3), ylim=(-3, 3), yticks=[-2, 0, 2])
+    axes[0].set_ylabel("Noise in channel 2")
     return fig

@@ -1,16 +1,13 @@
 """CorrCA on views whose patterns disagree: the closed form, its simulation, and their figures."""
 
-from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from numpy.typing import ArrayLike
 
 from bcorrca import CCA, CorrCA
 from bcorrca.teaching.figures.panels import sign_towards
-from bcorrca.teaching.sliders import Slider, explore
 from bcorrca.viz.style import COLORS, LABELS, SERIES, subplots
 
 
@@ -33,14 +30,13 @@ def patterns_at(degrees: float) -> np.ndarray:
     return np.array([[np.sin(half), np.cos(half)], [-np.sin(half), np.cos(half)]])
 
 
-def draw_angle(degrees: float, snr_db: float) -> Figure:
+def plot_angle(degrees: float, snr_db: float) -> Figure:
     """Plot two patterns with CorrCA's filter, and simulated correlations on the closed form."""
     snr, patterns = 10 ** (snr_db / 10), patterns_at(degrees)
     views = mix(patterns, snr, n_samples=20_000)
     corrca, cca = CorrCA(n_components=1).fit(views), CCA(n_components=1).fit(views)
 
-    fig, (left, right) = subplots(1, 2, height=3.0, layout=None, width_ratios=[2, 3])
-    fig.subplots_adjust(left=0.01, right=0.98, top=0.9, bottom=0.16, wspace=0.25)
+    fig, (left, right) = subplots(1, 2, height=3.0, width_ratios=[2, 3])
     _draw_geometry(left, patterns, corrca.filters_[0, 0])
 
     grid = np.linspace(0, 180, 91)
@@ -55,31 +51,6 @@ def draw_angle(degrees: float, snr_db: float) -> Figure:
     right.set(xlabel="Angle between the patterns (degrees)", ylabel="Correlation between views")
     right.set_xticks(range(0, 181, 45))
     right.legend(loc="upper right", ncols=2, borderaxespad=0)
-    return fig
-
-
-def explore_angle() -> None:
-    """Display CorrCA and CCA under sliders for the angle between two patterns and the SNR."""
-    explore(
-        draw_angle,
-        {
-            "degrees": Slider("Angle", range(0, 181, 30), 90, "{}°"),
-            "snr_db": Slider("SNR, s", [-10, -5, 0, 5, 10], 5, "{} dB"),
-        },
-        alt="Two patterns as arrows with CorrCA's filter between them, and the correlation "
-        "between the views against the angle: flat for CCA, falling to zero for CorrCA.",
-    )
-
-
-def plot_many_views(n_views: Sequence[int], snr: float, measured: dict[float, ArrayLike]) -> Figure:
-    """Plot simulated correlations on the closed form, one curve for each cosine."""
-    fig, ax = subplots()
-    grid = np.linspace(n_views[0], n_views[-1], 100)
-    for color, (cosine, values) in zip(SERIES, measured.items(), strict=False):
-        ax.plot(grid, predicted_isc(snr, cosine, grid), color=color, label=f"c = {cosine:g}")
-        ax.plot(n_views, values, "o", color=color)
-    ax.set(xlabel="Views, M", ylabel="Correlation between views", ylim=(0, 1), xticks=n_views)
-    ax.legend(loc="upper right", ncols=len(measured), borderaxespad=0)
     return fig
 
 
