@@ -1,13 +1,13 @@
-"""The five people who watched the flicker codes, as a plain array for the theory chapters."""
+"""The five people who watched the flicker codes: their EEG as a plain array, and the flashes."""
 
 import numpy as np
 from scipy.signal import resample_poly
 
 from bcorrca.eeg import load_cvep
-from bcorrca.eeg.datasets import CVEP_CHANNELS as CHANNELS
+from bcorrca.eeg.datasets import CVEP_CHANNELS
+from bcorrca.views import Aligned
 
-__all__ = ["CHANNELS", "SFREQ", "five_people"]
-
+CHANNELS = CVEP_CHANNELS
 SFREQ = 120.0
 
 
@@ -28,3 +28,38 @@ def five_people(n_codes: int = 10, repeat: int = 0) -> np.ndarray:
         people.append(np.hstack(halved))
     centred = np.array(people) - np.mean(people, axis=2, keepdims=True)
     return centred / centred.std(axis=2, keepdims=True)
+
+
+def flash_onsets(codes: np.ndarray, n_samples: int) -> np.ndarray:
+    """Mark with a 1 where each short and each long flash begins: (2, codes, `n_samples`).
+
+    The codes repeat for the length of the trial, before which the screen is dark.
+    """
+    cycle = np.arange(n_samples + 2 * codes.shape[1]) % codes.shape[1]
+    onsets = np.zeros((2, len(codes), n_samples))
+    for number, code in enumerate(codes):
+        edges = np.diff(code[cycle], prepend=0, append=0)
+        starts, lengths = np.flatnonzero(edges > 0), np.diff(np.flatnonzero(edges))[::2]
+        shown = starts < n_samples
+        onsets[(lengths[shown] > lengths[shown].min()).astype(int), number, starts[shown]] = 1
+    return onsets
+
+
+def flash_design(onsets: np.ndarray, n_lags: int) -> np.ndarray:
+    """Give the matrix that turns two responses, end to end, into all the codes' signals.
+
+    Column ``kind * n_lags + lag`` is 1 where a flash of that kind began `lag` samples before.
+    """
+    padded = np.pad(onsets, ((0, 0), (0, 0), (n_lags - 1, 0)))
+    windows = np.lib.stride_tricks.sliding_window_view(padded, n_lags, axis=-1)[..., ::-1]
+    return np.moveaxis(windows, 0, 2).reshape(-1, len(onsets) * n_lags)
+
+
+def electrode_alone(views: Aligned, name: str) -> np.ndarray:
+    """Give one electrode's signals, shaped (people, codes, time), as a rival to a filter."""
+    return views.mean_trials()[:, views.info.ch_names.index(name)]
+
+
+def out_of_step(signals: np.ndarray) -> np.ndarray:
+    """Shift each person's signals circularly in time, each by 101 samples more than the last."""
+    return np.array([np.roll(person, 101 * m, axis=-1) for m, person in enumerate(signals)])

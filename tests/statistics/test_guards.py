@@ -30,7 +30,7 @@ def test_surrogates_overfit_as_much_as_the_data_do(model, n_views, shape):
 def cohort(rng, n_directions, n_views=12, n_channels=16):
     """Clean views of universality 1/2, whose patterns vary in `n_directions` directions."""
     basis = np.linalg.qr(rng.standard_normal((n_channels, n_directions)))[0]
-    patterns = (rng.standard_normal(n_directions) + rng.standard_normal((n_views, n_directions)))
+    patterns = rng.standard_normal(n_directions) + rng.standard_normal((n_views, n_directions))
     signal = (patterns @ basis.T)[..., None] * rng.standard_normal(400)
     return signal + 0.1 * rng.standard_normal(signal.shape)
 
