@@ -1,6 +1,7 @@
 """How universal a component's pattern is, on a scale without units."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from scipy.special import chdtri
@@ -8,9 +9,12 @@ from sklearn.utils.validation import check_is_fitted
 
 from bcorrca._arguments import check_number
 from bcorrca._typing import Array
+from bcorrca.models.base import MultiviewEstimator
 from bcorrca.models.bayesian import BCorrCA
+from bcorrca.statistics.folded import TINY, folded_patterns
+from bcorrca.views import as_aligned
 
-N_QUANTILES = 300
+N_QUANTILES = 100
 
 
 @dataclass(frozen=True)
@@ -36,50 +40,125 @@ class Universality:
     most_distinct: Array
 
 
-def universality(model: BCorrCA, level: float = 0.95) -> Universality:
-    """Return the share of each pattern's variance that is common to all views.
+def universality(model: MultiviewEstimator, level: float = 0.95, views: Any = None) -> Universality:
+    r"""Return the share of each pattern's variance that is common to all views.
 
-    An entry of a pattern has variance 1/α from the common pattern and 1/λ from the view's own
-    departure, so the share is λ / (λ + α). It is also the correlation expected between two views'
+    An entry of a pattern has variance :math:`1/\alpha` from the common pattern and
+    :math:`1/\lambda` from the view's own departure, so the share is
+    :math:`\lambda / (\lambda + \alpha)`. It is also the correlation expected between two views'
     patterns. A difference in amplitude counts as a departure; fit with ``scale_views=True`` to
     discount differences in overall gain.
 
-    The interval treats the patterns as a one-way random-effects table, with fewer degrees of
-    freedom when the departures are smooth across channels. It takes the fitted sources as right
-    and the samples as independent. With few trials, noise in the patterns therefore counts as
-    departure, and universality comes out too low. Where `BCorrCACV` has chosen a pooled filter
-    or CorrCA, the opposite can happen: noise that passes through like filters makes the patterns
-    look alike.
+    **On recordings, pass** ``views``. The model is then refitted five times, and each view's
+    pattern is measured on the trials, or the stretch of time, that each fit has not seen. Only
+    patterns from different folds are multiplied together, which removes their noise. The filters
+    decide how precise the answer is, but not what it estimates.
+
+    Without ``views``, the value comes from the fitted λ and α, which take the sources as right and
+    the samples as independent. With few trials, noise then counts as departure. Where `BCorrCACV`
+    has pooled the filters, noise can make the patterns look alike instead.
 
     Parameters
     ----------
-    model : BCorrCA or BCorrCACV
-        Fitted, with λ learned.
+    model
+        A fitted `BCorrCA` or `BCorrCACV` with λ learned. With ``views``, any fitted estimator.
     level : float
-        The interval's confidence level.
+        The interval's confidence level. The interval treats the patterns as a one-way
+        random-effects table, with fewer degrees of freedom if they are smooth across channels.
+    views
+        The views that the model was fitted on. Two views are compared on the channels that both
+        have.
 
     Returns
     -------
     Universality
     """
+    if not np.isscalar(level) and views is None:
+        raise ValueError("The second argument is the level. Pass the data as views=....")
+    check_number("level", level, 0, 1)
+    if views is None:
+        rows = _as_fitted(model, level)
+    else:
+        views = as_aligned(model._read(views))
+        if not views.same_channels:
+            raise ValueError(
+                "Universality compares patterns channel by channel, and these views have different "
+                "channels. Give them the same ones."
+            )
+        patterns, weights, live = folded_patterns(model, views)
+        rows = [_corrected(table, weights, live, level) for table in patterns]
+    value, low, high, departure = map(np.array, zip(*rows, strict=True))
+    low, high = np.minimum(low, value), np.maximum(high, value)
+    return Universality(value, low, high, departure.T, departure.argmax(axis=1))
+
+
+def _as_fitted(model: MultiviewEstimator, level: float) -> list[tuple]:
     if not isinstance(model, BCorrCA) or not isinstance(model.similarity, str):
         raise ValueError(
-            "Universality needs a learned λ. Fit BCorrCA or BCorrCACV with "
-            'similarity="component", which is the default.'
+            "Universality needs a learned λ, or the data. Pass views=..., or fit BCorrCA or "
+            'BCorrCACV with similarity="component", which is the default.'
         )
     check_is_fitted(model, "similarity_")
-    check_number("level", level, 0, 1)
     own, common = np.mean(1 / model.similarity_, axis=0), 1 / model.ard_precision_
-    value = common / (common + own)
-    patterns, n_channels = model._regressions, model.ranks_.mean()
-    tables = zip(patterns.swapaxes(0, 1), model._regression_errors, strict=True)
-    low, high = np.transpose(
-        [_interval(table, n_channels, error, level) for table, error in tables]
-    )
-    length = np.maximum(np.sqrt(np.sum(patterns**2, axis=2).mean(axis=0)), 1e-150)
-    departure = np.linalg.norm(patterns - patterns.mean(axis=0), axis=2) / length
-    low, high = np.minimum(low, value), np.maximum(high, value)
-    return Universality(value, low, high, departure, departure.argmax(axis=0))
+    precision = model.noise_precision_.diagonal(axis1=1, axis2=2)
+    live = precision > 1e-20 * precision.max(axis=1, keepdims=True)
+    rows = []
+    for k, patterns in enumerate(model._regressions.swapaxes(0, 1)):
+        average, spread, departure = _compare(patterns @ patterns.T, patterns**2, live)
+        error = model._regression_errors[k] * model.ranks_.mean()
+        # The fit takes a channel that a view lacks for a zero in the common pattern.
+        value = common[k] / (common[k] + own[k]) if live.all() else _share(average, spread - error)
+        count = effective_channels(_filled(patterns, live), model.ranks_.mean())
+        rows.append((value, *_interval(average, spread, error, len(live), count, level), departure))
+    return rows
+
+
+def _corrected(patterns: Array, weights: Array, live: Array, level: float) -> tuple:
+    """Find the value, its limits and the departures from patterns (M, folds, D)."""
+    n_views, n_folds, _ = patterns.shape
+    parts = patterns * weights[..., None]
+    mean, flat = parts.sum(axis=1), parts.reshape(n_views, -1)
+    # Each product of two means, less the terms in which a fold meets itself.
+    unlike = np.maximum(1 - weights @ weights.T, 1e-12)
+    products = (mean @ mean.T - flat @ flat.T) / unlike
+    squares = (mean**2 - np.sum(parts**2, axis=1)) / unlike.diagonal()[:, None]
+    common, own, departure = _compare(products, squares, live)
+    spread = max(_compare(mean @ mean.T, mean**2, live)[1], own)
+
+    noise = parts - mean[:, None] * weights[..., None]
+    noise = (noise - noise.mean(axis=0)).reshape(n_views * n_folds, -1)
+    size = live.sum(axis=1).mean()
+    noise_count = effective_channels(noise, size)
+    noise_dof = noise_count * (n_views - 1) * (n_folds - 1)
+    # The one departure of two views cannot show how smooth departures are.
+    count = effective_channels(_filled(mean, live), size) if n_views > 2 else noise_count
+    limits = _interval(common, spread, spread - own, n_views, count, level, noise_dof)
+    return _share(common, own), *limits, departure
+
+
+def _compare(products: Array, squares: Array, live: Array) -> tuple[float, float, Array]:
+    """Split the patterns' power into a common and an own part, and give each view's departure.
+
+    `products` (M, M) holds the patterns' inner products, and `squares` (M, D) their squared
+    entries. Each pair is compared on the channels that are `live` in both.
+    """
+    pairs, overlap = ~np.eye(len(live), dtype=bool), live.astype(float) @ live.T
+    lengths = (squares * live) @ live.T
+    scale = live.sum(axis=1).mean() / max(overlap[pairs].mean(), 1)
+    common, own = scale * products, scale * ((lengths + lengths.T) / 2 - products) * pairs
+    power = max(np.mean((common + own)[pairs]), TINY)
+    departure = np.sqrt(np.clip(2 * own.mean(axis=1) - own.mean(), 0, 1e6 * power) / power)
+    return common[pairs].mean(), own[pairs].mean(), departure
+
+
+def _filled(patterns: Array, live: Array) -> Array:
+    """Give a view the others' average where it has no channel, so that it departs by nothing."""
+    return np.where(live, patterns, (patterns * live).sum(axis=0) / np.maximum(live.sum(axis=0), 1))
+
+
+def _share(common: Any, own: Any) -> Any:
+    common = np.maximum(common, 0)
+    return common / np.maximum(common + np.maximum(own, 0), TINY)
 
 
 def effective_channels(patterns: Array, n_channels: float) -> float:
@@ -97,17 +176,29 @@ def effective_channels(patterns: Array, n_channels: float) -> float:
     return float(np.clip(((dof + 1) * plain - 2) / max(dof - plain, 1e-12), 1, n_channels))
 
 
-def _interval(patterns: Array, n_channels: float, error: float, level: float) -> Array:
-    """Propagate the χ² uncertainty of two mean squares to the common share.
+def _interval(
+    common: float,
+    spread: float,
+    error: float,
+    n_views: int,
+    count: float,
+    level: float,
+    error_dof: float | None = None,
+) -> tuple[float, float]:
+    """Propagate the χ² uncertainty of three mean squares to the common share.
 
-    The mean square between views estimates 1/λ + error, and that of the average pattern, times
-    M, estimates M/α more.
+    The `spread` between views estimates 1/λ plus the `error` of a pattern. The power of the
+    average pattern estimates 1/α plus an M-th of that. Patterns have `count` independent channels.
     """
-    n_views, count = len(patterns), effective_channels(patterns, n_channels)
-    grid = (np.arange(N_QUANTILES) + 0.5) / N_QUANTILES
-    dof = count * (n_views - 1)
-    spread = patterns.var(axis=0, ddof=1).sum() / n_channels * dof / chdtri(dof, grid)
-    average = np.sum(patterns.mean(axis=0) ** 2) / n_channels * count / chdtri(count, grid)
-    common, own = np.maximum(average[:, None] - spread / n_views, 0), np.maximum(spread - error, 0)
-    shares = common / np.maximum(common + own, 1e-300)
-    return np.quantile(shares, [(1 - level) / 2, (1 + level) / 2])
+
+    def plausible(value: float, dof: float, size: int = N_QUANTILES) -> Array:
+        return value * dof / chdtri(dof, (np.arange(size) + 0.5) / size)
+
+    spreads = plausible(spread, count * (n_views - 1))[:, None]
+    errors = error if error_dof is None else plausible(error, error_dof, N_QUANTILES // 5)
+    average = plausible(common + spread / n_views, count, 2 * N_QUANTILES)[:, None, None]
+    commons, owns = average - spreads / n_views, spreads - errors
+    shares = _share(commons, owns)
+    # Where the patterns may be nothing but noise, any share is possible.
+    highest = np.where((commons <= 0) & (owns <= 0), 1, shares)
+    return float(np.quantile(shares, (1 - level) / 2)), float(np.quantile(highest, (1 + level) / 2))

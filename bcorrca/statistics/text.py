@@ -5,7 +5,6 @@ from typing import Any
 import numpy as np
 from sklearn.utils.validation import check_is_fitted
 
-from bcorrca.metrics import isc
 from bcorrca.models.base import MultiviewEstimator
 from bcorrca.models.bayesian import BCorrCA
 from bcorrca.models.validated import BCorrCACV
@@ -13,7 +12,7 @@ from bcorrca.models.variational import VariationalEstimator
 from bcorrca.statistics.similarity import universality
 
 
-def summary(model: MultiviewEstimator, held_out: Any = None) -> str:
+def summary(model: MultiviewEstimator, held_out: Any = None, views: Any = None) -> str:
     """Describe a fit: the data used, the choices made, and each active component.
 
     Parameters
@@ -22,6 +21,8 @@ def summary(model: MultiviewEstimator, held_out: Any = None) -> str:
         A fitted estimator.
     held_out
         Views that the fit has not seen, on which to report each component's ISC.
+    views
+        The views that the model was fitted on, with which `universality` is corrected for noise.
 
     Returns
     -------
@@ -29,8 +30,10 @@ def summary(model: MultiviewEstimator, held_out: Any = None) -> str:
         Text to print.
     """
     check_is_fitted(model, "filters_")
+    channels = [sum(own) for own in getattr(model, "good_channels_", ())] or model._n_channels
     lines = [
-        f"{type(model).__name__} on {len(model.ranks_)} views of {_spread(model._n_channels)} "
+        f"{type(model).__name__} on {len(model.ranks_)} {'aligned ' * model._fitted_aligned}views "
+        f"of {_spread(channels)} "
         f"channels (rank {_spread(model.ranks_)}) and {model.n_samples_:,} samples."
     ]
     lines += [f"Left out {name}: {reason}." for name, reason in model.left_out_.items()]
@@ -48,33 +51,43 @@ def summary(model: MultiviewEstimator, held_out: Any = None) -> str:
         lines.append(
             count if active.any() else "No active component: no evidence of a shared source."
         )
-    facts = _component_facts(model, held_out)
+    facts = _component_facts(model, held_out, views if active.any() else None)
     for k in np.flatnonzero(active) if facts else ():
         lines += [f"Component {k}:", *(f"  {fact[k]}" for fact in facts)]
-    if isinstance(model, BCorrCACV) and model._tied_filters and active.any():
-        lines.append("The chosen filters are tied across views, which can inflate universality.")
+    if views is None and _has_similarity(model) and active.any():
+        tied = isinstance(model, BCorrCACV) and model._tied_filters
+        lines.append(
+            "The chosen filters are tied across views, which can inflate universality. " * tied
+            + "To correct universality for noise, pass the fitted data as views."
+        )
     if held_out is None and not isinstance(model, BCorrCACV):
         lines.append("Not checked on held-out trials.")
     return "\n".join(lines)
 
 
-def _component_facts(model: MultiviewEstimator, held_out: Any) -> list[list[str]]:
+def _has_similarity(model: MultiviewEstimator) -> bool:
+    return isinstance(model, BCorrCA) and isinstance(model.similarity, str)
+
+
+def _component_facts(model: MultiviewEstimator, held_out: Any, views: Any) -> list[list[str]]:
     facts = []
     for name, label in [("isc_", "in-sample ISC"), ("correlations_", "in-sample correlation")]:
         if hasattr(model, name):
             facts.append([f"{label} {value:.2f}" for value in getattr(model, name)])
     if held_out is not None:
-        facts.append(
-            [f"held-out ISC {value:.2f}" for value in isc(model.transform_views(held_out))]
-        )
-    if isinstance(model, BCorrCA) and isinstance(model.similarity, str):
-        found = universality(model)
+        facts.append([f"held-out ISC {value:.2f}" for value in model._isc(held_out)])
+    if _has_similarity(model) or (views is not None and model._common_channels):
+        found = universality(model, views=views)
         limits = zip(found.value, found.low, found.high, strict=True)
         facts.append(
             [f"universality {v:.2f} (95 % interval {a:.2f} to {b:.2f})" for v, a, b in limits]
         )
+        names = [f" ({n})" if n else "" for n in model._identities or [None] * len(model.ranks_)]
         facts.append(
-            [f"view {m} departs most from the common pattern" for m in found.most_distinct]
+            [
+                f"view {m}{names[m]} departs most from the common pattern"
+                for m in found.most_distinct
+            ]
         )
     return facts
 

@@ -78,7 +78,9 @@ def test_the_interval_is_the_exact_one_for_an_intraclass_correlation():
     patterns = 2 * rng.normal(size=12) + rng.normal(size=(2, 12))
     ratio = 2 * np.sum(patterns.mean(axis=0) ** 2) / patterns.var(axis=0, ddof=1).sum()
     limits = ratio / stats.f(12, 12).ppf([0.975, 0.025])
-    assert_allclose(_interval(patterns, 12, 0, 0.95), (limits - 1) / (limits + 1), atol=0.005)
+    spread = patterns.var(axis=0, ddof=1).sum()
+    found = _interval(patterns[0] @ patterns[1], spread, 0, 2, 12, 0.95)
+    assert_allclose(found, (limits - 1) / (limits + 1), atol=0.005)
 
 
 def test_smooth_departures_count_as_fewer_channels():
