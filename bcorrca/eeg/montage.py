@@ -1,8 +1,11 @@
 """Electrode names and positions on a spherical head."""
 
+from collections.abc import Sequence
 from functools import cache
 
 import mne
+
+from bcorrca.views.names import electrode
 
 
 @cache
@@ -18,6 +21,15 @@ def standard_names(names: list[str]) -> list[str]:
     """Respell electrode names in the usual letter case (``FPZ`` as ``Fpz``); keep unknown ones."""
     spelling = {name.lower(): name for name in standard_montage().ch_names}
     return [spelling.get(name.lower(), name) for name in names]
+
+
+def electrodes(names: Sequence[str]) -> list[str | None]:
+    """Give the standard electrode of each channel (``EEG T3-REF`` is ``T7``), or None.
+
+    No electrode is given twice, because a map cannot show two values in one place.
+    """
+    standard = {name.lower(): name for name in standard_montage().ch_names}
+    return [standard.pop(electrode(name), None) for name in names]
 
 
 def make_info(names: list[str], sfreq: float, types: str | list[str] = "eeg") -> mne.Info:

@@ -34,8 +34,9 @@ class CCA(MultiviewEstimator):
     view's filter is the two solutions mixed by how often it stood on either side. That depends on
     the order of the views, and works well only when their patterns are alike.
 
-    More than two views with different good channels cannot be joined. They get multiset CCA:
-    the generalised eigenvectors of the stacked covariance against its block diagonal.
+    More than two views with different channels cannot be joined. They get multiset CCA instead:
+    the generalised eigenvectors of the stacked covariance against its block diagonal. Aligned views
+    are joined if each has over two thirds of the channels, which then predict the rest.
 
     Parameters
     ----------
@@ -80,13 +81,14 @@ class CCA(MultiviewEstimator):
     def _fit(self, data: Moments, unit: float) -> None:
         count = self._count_components(data.ranks.min(), f"view {data.ranks.argmin()}")
         views = data.views
-        joinable = views.same_channels and views.observed.all()
+        joinable = views.same_channels and views.observed.mean(axis=1).min() > 2 / 3
         method = self._pairwise if views.n_views == 2 or joinable else self._multiset
         filters, self.correlations_ = method(data, count)
         patterns, filters = forward_model(data, filters)
         self._store(data, patterns, filters, filters / views.n_views)
 
     def _pairwise(self, data: Moments, count: int) -> tuple[Array, Array]:
+        data = data.completed() if len(data.within) > 2 else data
         first, second, cross = concatenated_pairs(data.as_observed())
         left, right = (
             w[:, :count] for w in canonical_filters(first, second, cross, self.shrinkage)
@@ -94,7 +96,10 @@ class CCA(MultiviewEstimator):
         left = left / np.sqrt(quadratic(left, first, left))
         right = right / np.sqrt(quadratic(right, second, right))
         share = np.linspace(0, 1, len(data.within))[:, None, None]
-        return (1 - share) * left + share * right, quadratic(left, cross, right)
+        filters, gain = (1 - share) * left + share * right, data.gain[..., None]
+        if data.mixing is not None:
+            filters = data.mixing.mT @ (filters * gain) / gain
+        return filters, quadratic(left, cross, right) / data.coverage.mean()
 
     def _multiset(self, data: Moments, count: int) -> tuple[Array, Array]:
         transforms = np.zeros_like(data.within)
@@ -102,5 +107,6 @@ class CCA(MultiviewEstimator):
             white = whitener(within, self.shrinkage)
             transform[:, : white.shape[1]] = white
         _, filters, cross = leading_directions(data, transforms, count, tolerance=1e-6)
-        own = quadratic(filters, data.within, filters).sum(axis=0)
-        return filters, (np.sum(filters * cross, axis=(0, 1)) / own - 1) / (len(filters) - 1)
+        own = quadratic(filters, data.within, filters)
+        mutual = np.sum(filters * cross, axis=(0, 1)) - own.sum(axis=0)
+        return filters, mutual / (data.coverage @ own) / (len(filters) - 1)

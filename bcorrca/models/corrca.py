@@ -7,6 +7,7 @@ from bcorrca._typing import Array
 from bcorrca.models.base import MultiviewEstimator
 from bcorrca.models.linear import forward_model, quadratic, whitener
 from bcorrca.views import Aligned, Moments, Views, second_moments
+from bcorrca.views.gaps import predictors
 
 
 def within_and_between(data: Moments) -> tuple[Array, Array]:
@@ -29,7 +30,8 @@ class CorrCA(MultiviewEstimator):
     Finds filters w, the same for every view, that maximise the ratio of between-view to
     within-view covariance, wᵀ R_b w / wᵀ R_w w. For more than two views this is the paper's
     concatenation of all pairs, computed from second moments. Because there is one filter, a
-    fitted model can be applied to any number of people, fitted or new.
+    fitted model can be applied to any number of people, fitted or new. A channel that somebody
+    lacks is first predicted from their others, by the cohort's covariance.
 
     Parameters
     ----------
@@ -85,6 +87,7 @@ class CorrCA(MultiviewEstimator):
             check_count("rank", self.rank)
 
     def _fit(self, data: Moments, unit: float) -> None:
+        data = data.completed()
         shared = correlated_filters(data, self.shrinkage, self.rank)
         whose = "the views' pooled covariance" + (", as truncated," if self.rank else "")
         shared = shared[:, : self._count_components(shared.shape[1], whose)]
@@ -92,11 +95,12 @@ class CorrCA(MultiviewEstimator):
         patterns, filters = forward_model(data, np.tile(shared, (n_views, 1, 1)))
         signs = self._store(data, patterns, filters, filters / n_views)
 
-        shared, within = filters[0], data.within.sum(axis=0)
+        shared, within = filters[0], data.as_observed().within.sum(axis=0)
         common = np.linalg.solve(shared.T @ within @ shared, shared.T @ within)
         self.common_pattern_ = common * signs[:, None] / data.common_gain
         own = quadratic(filters, data.within, filters)
         mutual = np.sum(filters * data.times(filters), axis=1) - own
+        own *= data.coverage[:, None]
         self.isc_ = mutual.sum(axis=0) / ((n_views - 1) * own.sum(axis=0))
         self.isc_per_view_ = 2 * mutual / ((n_views - 2) * own + own.sum(axis=0))
 
@@ -116,4 +120,8 @@ class CorrCA(MultiviewEstimator):
             gains = np.sqrt(power.mean() / np.where(power > 0, power, np.inf))
         # The weights of the combined source are the filters over the number of views.
         share = len(filters) / views.n_views if filters is self._weights else 1
-        return share * gains[:, None, None] * filters.mean(axis=0), data.means
+        filters = share * gains[:, None, None] * filters.mean(axis=0)
+        if self._covariances is not None and not views.observed.all():
+            cohort = np.broadcast_to(self._covariances.mean(axis=0), data.within.shape)
+            filters = filters @ predictors(cohort, views.observed)
+        return filters, data.means

@@ -1,6 +1,7 @@
 """What researchers report about a fit."""
 
 from bcorrca.statistics.agreement import isc_over_time, isc_per_view
+from bcorrca.statistics.newcomers import isc_against
 from bcorrca.statistics.similarity import Universality, universality
 from bcorrca.statistics.surrogates import Significance, significance
 from bcorrca.statistics.text import summary
@@ -8,6 +9,7 @@ from bcorrca.statistics.text import summary
 __all__ = [
     "Significance",
     "Universality",
+    "isc_against",
     "isc_over_time",
     "isc_per_view",
     "significance",

@@ -12,6 +12,7 @@ from bcorrca._typing import Array
 from bcorrca.exceptions import DataWarning, warn
 from bcorrca.views.aligned import Aligned
 from bcorrca.views.channels import good_channels, shorten, union_info, warn_if_not_brain
+from bcorrca.views.container import runs
 from bcorrca.views.correspondence import rejected, require_one_rate, warn_of_marks
 from bcorrca.views.gaps import find_gaps
 from bcorrca.views.layouts import as_recordings, as_sequence
@@ -31,8 +32,9 @@ def align(views: Any, match: str = "condition", start: str | None = None) -> Ali
     ----------
     views : list, or dict from a person's name
         For each person an MNE ``Raw``, ``Epochs`` or ``Evoked``, a list of ``Evoked`` whose
-        comments name the conditions, a data frame, or an array (D, N) or (trials, D, T). An
-        array's trials are one condition. NaN marks a gap. The input is never modified.
+        comments name the conditions (or a dict of them), a data frame, or an array (D, N) or
+        (trials, D, T). An array's trials are one condition. NaN marks a gap. The input is never
+        modified.
     match : {"condition", "trial"}
         With "condition", epochs with the same event name repeat one stimulus, and a person may
         have any number, in any order. With "trial", every trial has its own stimulus, and trials
@@ -111,6 +113,47 @@ def align(views: Any, match: str = "condition", start: str | None = None) -> Ali
         notes = [f"Bad or missing channels: {shorten(lacking)}."] * bool(lacking)
         people[m] = replace(people[m], channels=own, notes=(*notes, *people[m].notes))
     return Aligned(tuple(people), labels, ((0, length),), n_channels, **common)
+
+
+def join(first: Aligned, second: Aligned) -> Aligned:
+    """Put two aligned groups together, on the stimuli, times and channels of the first."""
+    remedy = "Align everybody together, and select the groups with views[:n] and views[n:]."
+    index = {label: s for s, label in enumerate(first.labels)}
+    stimuli = np.array([index.get(label, -1) for label in second.labels] + [-1])
+    if (stimuli < 0).all() or first.epoched != second.epoched:
+        raise ValueError(f"The two groups have no condition or trial in common. {remedy}")
+    lag = 0
+    if first.sfreq and second.sfreq and first.times is not None and second.times is not None:
+        if not np.isclose(first.sfreq, second.sfreq):
+            raise ValueError("The two groups have different sampling rates. Resample them to one.")
+        lag = round((second.times[0] - first.times[0]) * first.sfreq)
+    samples = np.intersect1d(first.samples, second.samples + lag)
+    if len(samples) < 3:
+        raise ValueError(f"The two groups have no stretch of time in common. {remedy}")
+    names, types = first.channel_names, first.channel_types
+    if names and second.channel_names and first.same_channels:
+        second = second.onto(names[:1] * len(second))
+        names, types = (
+            names[:1] * (len(first) + len(second)),
+            types and types + types[:1] * len(second),
+        )
+    else:
+        names = types = None
+    begin, end = samples[0], samples[-1] + 1
+    people = [person.cropped(begin, end) for person in first.people]
+    people += [
+        replace(person.cropped(begin - lag, end - lag), stimuli=stimuli[person.stimuli])
+        for person in second.people
+    ]
+    return replace(
+        first,
+        people=tuple(people),
+        spans=runs(samples - begin),
+        n_channels=first.n_channels + second.n_channels,
+        channel_names=names,
+        channel_types=types,
+        times=None if first.times is None else first.times[begin:end],
+    )
 
 
 def _match_times(recordings: list[Recording], start: str | None) -> tuple[list[slice], Any]:
@@ -247,7 +290,7 @@ def _person(
     if length < view.shape[-1]:
         before, after = window.start, view.shape[-1] - window.stop
         notes.append(f"Samples not used: {before:,} at the start, {after:,} at the end.")
-    joins = tuple(join - window.start for join in view.joins if window.start < join < window.stop)
+    joins = tuple(at - window.start for at in view.joins if window.start < at < window.stop)
     return Person(data, np.flatnonzero(kept), stimuli, good, joins, notes=tuple(notes)), kept
 
 

@@ -5,6 +5,7 @@ import numpy as np
 from bcorrca._typing import Array
 
 ROUNDS = 4
+COHORT_ROUNDS = 8
 RIDGE = 1e-6
 PIECE_VALUES = 2**20
 
@@ -101,3 +102,12 @@ def predictors(covariances: Array, observed: Array) -> Array:
             slopes = np.linalg.solve(known, correlation[np.ix_(has, ~has)]).T
             target[np.ix_(~has, has)] = slopes * scale[~has, None] / scale[has]
     return found
+
+
+def cohort_covariance(covariances: Array, observed: Array) -> Array:
+    """Average covariances (M, D, D) that lack some channels, by expectation maximisation."""
+    cohort = covariances.mean(axis=0)
+    for _ in range(COHORT_ROUNDS):
+        completing = predictors(np.broadcast_to(cohort, covariances.shape), observed)
+        cohort = cohort + np.mean(completing @ (covariances - cohort) @ completing.mT, axis=0)
+    return cohort

@@ -51,6 +51,8 @@ def as_sequence(views: Any, fewest: int = 2) -> Any:
         raise ValueError(
             f"Got {len(views)} view(s), and at least two views are needed. With one recording, "
             "use separate blocks of its trials as the views."
+            if fewest > 1
+            else "Got no views. Pass a list with one for each person."
         )
     return views
 
@@ -81,7 +83,8 @@ def as_recordings(views: Any, gaps: bool = False) -> list[Recording]:
 
 def _as_recording(view: Any, m: int, gaps: bool) -> Recording:
     if not isinstance(view, np.ndarray):
-        if is_recording(view[0] if isinstance(view, list | tuple) and view else view):
+        parts = list(view.values()) if isinstance(view, Mapping) else view
+        if is_recording(parts[0] if isinstance(parts, list | tuple) and parts else view):
             return from_mne(view, m)
         if _is_frame(view):
             return _from_frame(view, m)

@@ -10,6 +10,7 @@ import numpy as np
 from bcorrca._typing import Array
 from bcorrca.views.aligned import Aligned
 from bcorrca.views.container import MIN_BLOCK_SAMPLES, Views
+from bcorrca.views.gaps import cohort_covariance, predictors
 from bcorrca.views.intake import as_aligned, as_views
 
 # A direction this much weaker in power than a view's strongest is rounding error.
@@ -39,6 +40,8 @@ class Moments:
     scatter : (M, D, D) or None
         For repeated trials, the part of the diagonal blocks, before `gain`, that the trials' means
         do not hold.
+    mixing : (M, D, D) or None
+        In `completed` moments, the matrices that each view has been multiplied by, before `gain`.
     """
 
     n_samples: float
@@ -48,6 +51,7 @@ class Moments:
     gain: Array
     views: Views | Aligned
     scatter: Array | None = None
+    mixing: Array | None = None
 
     def times(self, weights: Array) -> Array:
         """Return C W, for W of shape (M, D, K)."""
@@ -59,10 +63,12 @@ class Moments:
             return product
         filters = weights * self.gain[..., None]
         if isinstance(self.views, Aligned):
+            filters = filters if self.mixing is None else self.mixing.mT @ filters
             for block in self.views.blocks(self.means):
                 product += block @ np.tensordot(block, filters, axes=([0, 1], [0, 1]))
             if self.scatter is not None:
                 product += self.scatter @ filters
+            product = product if self.mixing is None else self.mixing @ product
             return product * self.gain[..., None]
         offset = np.einsum("mdk,md->k", filters, self.means)[:, None]
         total = np.zeros(n_components)
@@ -86,7 +92,7 @@ class Moments:
             return np.einsum("ij,iajb->ab", np.tri(n_views, k=-1).T, blocks)
         total = np.zeros((n_channels, n_channels))
         for block in self.views.blocks(self.means):
-            centred = block * self.gain[..., None]
+            centred = (block if self.mixing is None else self.mixing @ block) * self.gain[..., None]
             total += (np.cumsum(centred[:-1], axis=0) @ centred[1:].mT).sum(axis=0)
         return total
 
@@ -105,6 +111,25 @@ class Moments:
     @cached_property
     def _as_observed(self) -> "Moments":
         return self.scaled(self.coverage[:, None])
+
+    def completed(self) -> "Moments":
+        """Return the moments with each missing channel predicted from the view's other channels.
+
+        A filter that is shared between views needs this: it cancels noise by weighing channels
+        against each other, which fails in a view that has a zero for one of them. The prediction
+        comes from the cohort's covariance. It adds no dimension to the view.
+        """
+        observed = self.views.observed
+        if self.mixing is not None or observed.all() or not self.views.same_channels:
+            return self
+        cohort = cohort_covariance(self.within * self.coverage[:, None, None], observed)
+        mixing = predictors(np.broadcast_to(cohort, self.within.shape), observed)
+        full = self.full
+        for _ in range(2):  # from the left, and then from the right
+            if full is not None:
+                full = (mixing @ full.reshape(*observed.shape, -1)).reshape(full.shape).T
+        unscaled = mixing * self.gain[:, None] / self.gain[..., None]
+        return replace(self, within=mixing @ self.within @ mixing.mT, full=full, mixing=unscaled)
 
     @property
     def common_gain(self) -> Array:

@@ -138,6 +138,16 @@ class Person:
         counts = np.add.reduceat(self.mask, starts, axis=-1, dtype=int)
         return replace(self, offsets=(index, means / np.maximum(counts, 1)[:, None]))
 
+    def cropped(self, start: int, stop: int) -> "Person":
+        """Keep a window of time, without copying it."""
+        return replace(
+            self,
+            data=self.data[..., start:stop],
+            good=None if self.good is None else self.good[:, start:stop],
+            joins=tuple(at - start for at in self.joins if start < at < stop),
+            offsets=self.offsets and (self.offsets[0][start:stop], self.offsets[1]),
+        )
+
     def pick(self, rows: Array, channels: Array) -> "Person":
         """Keep these rows of the data, and give them new places among the cohort's channels."""
         if len(rows) == len(self.channels):

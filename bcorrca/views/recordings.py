@@ -1,6 +1,7 @@
 """What one view says about itself: its channels, times, events and marks."""
 
 import sys
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -119,8 +120,10 @@ def _kind(view: Any) -> str | None:
 
 
 def from_mne(view: Any, m: int) -> Recording:
-    """Describe an MNE object, or a list of Evoked with one for each condition."""
-    several = not is_recording(view)
+    """Describe an MNE object, or a list or dict of Evoked with one for each condition."""
+    several, keys = not is_recording(view), None
+    if isinstance(view, Mapping):
+        keys, view = list(view), list(view.values())
     parts = [_as_analysed(part) for part in (view if several else [view])]
     first, kind = parts[0], str(_kind(parts[0]))
     types = first.get_channel_types()
@@ -132,7 +135,7 @@ def from_mne(view: Any, m: int) -> Recording:
         _require_averages(parts, m)
         bads |= {name for part in parts for name in set(channels) - set(part.ch_names)}
         kind, shape = "a list of Evoked", (len(parts), *shape)
-        extra = {"conditions": [_tags(part.comment or "") for part in parts]}
+        extra = {"conditions": [_tags(name) for name in keys or (p.comment or "" for p in parts)]}
     elif kind == "Epochs":
         if not len(first):
             raise ValueError(

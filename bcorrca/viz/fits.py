@@ -7,17 +7,24 @@ import mne
 import numpy as np
 from matplotlib import pyplot
 from matplotlib.axes import Axes
+from matplotlib.cm import ScalarMappable
+from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
 from sklearn.utils.validation import check_is_fitted
 
 from bcorrca._typing import Array
-from bcorrca.eeg.montage import standard_montage
+from bcorrca.eeg.montage import electrodes, make_info
 from bcorrca.models.base import MultiviewEstimator
+from bcorrca.views import Aligned
+from bcorrca.views.channels import shorten
+from bcorrca.viz.scalp import FEWEST_ELECTRODES
 from bcorrca.viz.style import COLORS
 
 __all__ = ["plot_patterns", "plot_sources"]
 
 MAX_COLUMNS = 5
+MAX_CONDITIONS = 6
+COLOUR_MAP = "RdBu_r"
 
 
 def plot_patterns(
@@ -26,7 +33,8 @@ def plot_patterns(
     """Draw a component's common pattern and each view's own, on one scale.
 
     Patterns are scalp maps when the sensors' positions are known, or their names are standard
-    ones. Otherwise they are bars, channel by channel.
+    ones, in whatever style. Otherwise they are bars, channel by channel. A view's map leaves out
+    the channels that it lacks, and a note names any that have no position.
 
     Parameters
     ----------
@@ -44,12 +52,18 @@ def plot_patterns(
     matplotlib.figure.Figure
     """
     _check_component(model, component)
-    maps = {f"View {m}": pattern[component] for m, pattern in enumerate(model.patterns_)}
+    good = getattr(model, "good_channels_", [True] * len(model.patterns_))
+    maps = {
+        f"View {m}": np.where(own, pattern[component], np.nan)
+        for m, (own, pattern) in enumerate(zip(good, model.patterns_, strict=True))
+    }
     if hasattr(model, "common_pattern_"):
         maps = {"Common": model.common_pattern_[component]} | maps
     if info is None and model._common_channels:
         info = model.info_
-    unit = ""
+        if info is None and model._channel_names:
+            info = mne.create_info(model._channel_names[0], 1.0, "eeg")
+    unit, unplaced = "", []
     if info is not None:
         if {len(values) for values in maps.values()} != {len(info.ch_names)}:
             raise ValueError(
@@ -63,9 +77,14 @@ def plot_patterns(
         picks = np.flatnonzero(np.array(types) == ch_type)
         # Only MNE objects are known to be in SI units.
         scale, unit = _display_unit(ch_type) if model.info_ is not None else (1.0, "")
-        maps = {title: scale * values[picks] for title, values in maps.items()}
-        info = _with_positions(mne.pick_info(info, picks))
-    return _draw_patterns(maps, info, f"Pattern{unit}")
+        names = np.array(info.ch_names)[picks]
+        info, placed = _with_positions(mne.pick_info(info, picks))
+        maps = {title: scale * values[picks[placed]] for title, values in maps.items()}
+        unplaced = names[~placed].tolist()
+    fig = _draw_patterns(maps, info, f"Pattern{unit}")
+    if unplaced:
+        fig.supxlabel(f"No position, so not drawn: {shorten(unplaced, most=6)}", fontsize="medium")
+    return fig
 
 
 def _draw_patterns(maps: dict[str, Array], info: Any, label: str) -> Figure:
@@ -74,24 +93,37 @@ def _draw_patterns(maps: dict[str, Array], info: Any, label: str) -> Figure:
     fig, axes = pyplot.subplots(
         n_rows, n_columns, figsize=(7, 0.2 + 1.6 * n_rows), layout="constrained", squeeze=False
     )
-    limit = max(np.abs(values).max() for values in maps.values()) or 1.0
+    limit = max(np.abs(np.nan_to_num(values)).max() for values in maps.values()) or 1.0
     for ax, (title, values) in zip(axes.flat, maps.items(), strict=False):
         if info is None:
             ax.bar(np.arange(len(values)), values, color=COLORS["bcorrca"])
             ax.set(ylim=(-1.05 * limit, 1.05 * limit), xlabel="Channel")
             ax.tick_params(labelleft=ax in axes[:, 0])
         else:
-            image, _ = mne.viz.plot_topomap(
-                values, info, axes=ax, vlim=(-limit, limit), cmap="RdBu_r", contours=4, show=False
-            )
+            _draw_map(ax, values, info, limit)
         ax.set_title(title, loc="center")
     for ax in axes.flat[len(maps) :]:
         ax.set_axis_off()
     if info is None:
         fig.supylabel(label, fontsize="medium")
     else:
-        fig.colorbar(image, ax=axes, label=label, shrink=0.8)
+        fig.colorbar(
+            ScalarMappable(Normalize(-limit, limit), COLOUR_MAP), ax=axes, label=label, shrink=0.8
+        )
     return fig
+
+
+def _draw_map(ax: Axes, values: Array, info: Any, limit: float) -> None:
+    has = np.isfinite(values)
+    if info.get_channel_types()[0] == "grad":  # drawn in pairs, which must stay whole
+        values, has = np.nan_to_num(values), np.ones_like(has)
+    if has.sum() < FEWEST_ELECTRODES:
+        ax.text(0.5, 0.5, "Too few\nchannels", ha="center", va="center", transform=ax.transAxes)
+        ax.set_axis_off()
+        return
+    own = mne.pick_info(info, np.flatnonzero(has))
+    style = {"vlim": (-limit, limit), "cmap": COLOUR_MAP, "contours": 4}
+    mne.viz.plot_topomap(values[has], own, axes=ax, show=False, **style)
 
 
 def plot_sources(
@@ -99,7 +131,8 @@ def plot_sources(
 ) -> Figure:
     """Draw a component's shared time course, over the estimate from each view alone.
 
-    Epochs are averaged, with a band of one standard error. Bad spans are left blank.
+    Epochs are averaged, with a band of one standard error. Bad spans are left blank. For
+    aligned views the band is over the stimuli, and up to six conditions get a curve each instead.
 
     Parameters
     ----------
@@ -119,20 +152,34 @@ def plot_sources(
     _check_component(model, component)
     views = model._read(views)
     shared = views.unjoin(model.transform(views)[component])
-    own = views.unjoin(model.transform_views(views)[:, component]).mean(axis=1)
+    own = views.unjoin(model.transform_views(views)[:, component])
+    present, labels = np.ones(own.shape, dtype=bool), []
+    if isinstance(views, Aligned):
+        present = views.present[..., views.samples]
+        named = [views.labels[s] for s in views.stimuli if isinstance(views.labels[s], str)]
+        labels = named if 1 < len(named) <= MAX_CONDITIONS else []
+    shared = np.ma.array(shared, mask=~present.any(axis=0))
     indices, times = views.time_axis
     gaps = np.flatnonzero(np.diff(indices) > 1) + 1
-    curves = np.insert(np.vstack([times, shared.mean(axis=0), own]), gaps, np.nan, axis=1)
+
+    def broken(curves: Any) -> Array:
+        return np.insert(np.ma.filled(curves.astype(float), np.nan), gaps, np.nan, axis=-1).T
+
     if ax is None:
         ax = pyplot.subplots(figsize=(7, 2.8), layout="constrained")[1]
-    ax.plot(curves[0], curves[2:].T, color="0.7", linewidth=0.7)[0].set_label("Each view alone")
-    ax.plot(curves[0], curves[1], color=COLORS["bcorrca"], label="Shared")
-    if len(shared) > 1:
-        error = shared.std(axis=0, ddof=1) / np.sqrt(len(shared))
-        limits = curves[1] - error, curves[1] + error
-        ax.fill_between(times, *limits, color=COLORS["bcorrca"], alpha=0.25, linewidth=0)
+    alone = broken(np.ma.array(own, mask=~present).mean(axis=1))
+    ax.plot(broken(times), alone, color="0.7", linewidth=0.7)[0].set_label("Each view alone")
+    if labels:
+        ax.plot(broken(times), broken(shared), label=labels)
+    else:
+        mean = broken(shared.mean(axis=0))
+        ax.plot(broken(times), mean, color=COLORS["bcorrca"], label="Shared")
+        if len(shared) > 1:
+            error = broken(shared.std(axis=0) / np.sqrt(np.maximum(shared.count(axis=0) - 1, 1)))
+            limits = mean - error, mean + error
+            ax.fill_between(broken(times), *limits, color=COLORS["bcorrca"], alpha=0.25, lw=0)
     ax.set(xlabel="Sample" if views.times is None else "Time (s)", ylabel="Source (no unit)")
-    ax.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=2, frameon=False)
+    ax.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=4, frameon=False)
     return ax.figure.figure  # the whole figure, even if the axes are in a subfigure
 
 
@@ -148,13 +195,18 @@ def _display_unit(ch_type: str) -> tuple[float, str]:
     return defaults["scalings"][ch_type], f" ({defaults['units'][ch_type]})"
 
 
-def _with_positions(info: Any) -> Any:
-    """Return the info with a position for every sensor, or None if that cannot be had."""
+def _with_positions(info: Any) -> tuple[Any, Array]:
+    """Return the info of the sensors that can be placed, and which they are.
 
-    def placed() -> bool:
-        positions = np.array([channel["loc"][:3] for channel in info["chs"]])
-        return len(positions) > 3 and bool((np.linalg.norm(positions, axis=1) > 0).all())
-
-    if not placed() and info.get_channel_types()[0] == "eeg":
-        info.set_montage(standard_montage(), match_case=False, on_missing="ignore", verbose="error")
-    return info if placed() else None
+    If most cannot, there is no info, and all are kept for a bar chart.
+    """
+    positions = np.array([channel["loc"][:3] for channel in info["chs"]])
+    placed = np.linalg.norm(positions, axis=1) > 0
+    standard = electrodes(info.ch_names) if info.get_channel_types()[0] == "eeg" else []
+    known = list(filter(None, standard))
+    enough = max(FEWEST_ELECTRODES, 2 * len(placed) / 3)
+    if len(known) >= max(placed.sum() + 1, enough):
+        return make_info(known, info["sfreq"]), np.array([name is not None for name in standard])
+    if placed.sum() >= enough:
+        return mne.pick_info(info, np.flatnonzero(placed)), placed
+    return None, np.ones_like(placed)

@@ -8,14 +8,14 @@ import numpy as np
 from matplotlib.axes import Axes
 from scipy.interpolate import RBFInterpolator
 
-from bcorrca.eeg.montage import make_info, standard_montage
+from bcorrca.eeg.montage import electrodes, make_info, standard_montage
 
 FEWEST_ELECTRODES = 4
 
 
 def is_placed(channels: Sequence[str]) -> np.ndarray:
     """Say which channels have a standard position, and so can appear on a map."""
-    return np.isin(channels, standard_montage().ch_names)
+    return np.array([name is not None for name in electrodes(channels)])
 
 
 def draw_scalp(
@@ -24,7 +24,7 @@ def draw_scalp(
     """Draw a map, nose up, red for positive, on a colour scale of ±``limit``."""
     placed = is_placed(channels)
     limit = limit or float(np.abs(values).max())
-    info = make_info(np.array(channels)[placed].tolist(), 1.0)
+    info = make_info(list(filter(None, electrodes(channels))), 1.0)
     image, _ = mne.viz.plot_topomap(
         values[placed], info, axes=ax, vlim=(-limit, limit), cmap="RdBu_r", contours=4, show=False
     )
@@ -38,7 +38,7 @@ def draw_surface(
     """Draw a map as a height over the flattened scalp, with a mesh ``errors`` above it."""
     placed = is_placed(channels)
     cap = standard_montage().get_positions()["ch_pos"]
-    x, y, z = np.array([cap[name] for name in np.array(channels)[placed]]).T
+    x, y, z = np.array([cap[name] for name in filter(None, electrodes(channels))]).T
     # Distance from the centre is the angle from the vertex, as in a flat scalp map.
     angle, azimuth = np.arctan2(np.hypot(x, y), z), np.arctan2(y, x)
     flat = (angle / angle.max())[:, None] * np.column_stack([np.cos(azimuth), np.sin(azimuth)])

@@ -1,0 +1,172 @@
+"""Score people against a reference group, whether or not they belong to it."""
+
+import warnings
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from sklearn.base import clone
+from sklearn.exceptions import ConvergenceWarning
+
+from bcorrca._typing import Array
+from bcorrca.exceptions import DataWarning, OverfitWarning
+from bcorrca.models.base import MultiviewEstimator
+from bcorrca.views import Aligned, Person, align, as_aligned, correlations
+from bcorrca.views.alignment import join
+from bcorrca.views.layouts import as_sequence
+from bcorrca.views.pairings import mean_of_pairs
+from bcorrca.views.screening import warn_of_copies
+
+MAX_REFITS = 8
+N_FOLDS = 5
+# How strongly a person's own filter is held to the group's, from hardly at all to entirely.
+PENALTIES = np.array([1e-6, 1e-3, 0.03, 0.3, 3, 1e4])
+
+
+def isc_against(model: MultiviewEstimator, reference: Any, others: Any) -> tuple[Array, Array]:
+    """Score each person by their mean correlation with a reference group, on the first component.
+
+    This is how patients are compared with controls. A fit flatters the people it was fitted to,
+    so the members of the reference group are treated as outsiders too: the model is refitted
+    without each of them, and they are scored against those who remain. The others are scored
+    against the same refits. Two groups that are drawn alike therefore score alike.
+
+    With `CorrCA`, a person's signal comes from the group's filter. With the other estimators
+    each person gets a filter of their own, which regresses the group's source on their channels.
+    It is fitted to four fifths of their data and applied to the rest, in turn, so a group with
+    far less data a person will score a little lower.
+
+    Parameters
+    ----------
+    model
+        An estimator, fitted or not. Only its settings are used, and it is left as it is. It is
+        fitted once for each member, or for each of 8 groups of members if there are more.
+    reference
+        The views of at least three people.
+    others
+        The views of one or more other people, who had the same stimuli. It is simplest to align
+        everybody together, and pass ``views[:n]`` and ``views[n:]``.
+
+    Returns
+    -------
+    reference_isc, others_isc : ndarray
+        One score for each person. A person who shares no good moment with the group has NaN.
+        The scores share their reference, so compare the groups by a permutation test or with
+        some caution.
+    """
+    everyone, n_members = _together(reference, others, model._same_channels)
+    if n_members < 3:
+        raise ValueError(
+            f"The reference group has {n_members} people, and needs at least three, so that two "
+            "remain when one is left out."
+        )
+    warn_of_copies(everyone)
+    n_refits, people = min(n_members, MAX_REFITS), np.arange(everyone.n_views)
+    # For each refit, who is in it.
+    fitted = (people < n_members) & (people % n_refits != np.arange(n_refits)[:, None])
+    filters = np.zeros((everyone.n_views, n_refits, max(everyone.n_channels)))
+    targets = np.zeros((n_refits, len(everyone.labels), everyone.people[0].data.shape[-1]))
+    for index, members in enumerate(fitted):
+        group = everyone[members]
+        fit = _refit(model, group, members[:n_members], quiet=index > 0)
+        own = fit._adapt(fit._filters[:, :1], everyone if model._one_filter else group)[0][:, 0]
+        if model._one_filter:
+            filters[:, index] = own
+            continue
+        filters[members, index, : own.shape[1]] = own
+        if everyone.same_channels:
+            filters[~members, index] = own.mean(axis=0)
+        source = group.unjoin(fit.transform(group)[0])
+        targets[index][np.ix_(group.stimuli, group.samples)] = source
+
+    signals = everyone.filtered(filters)
+    for m, person in enumerate(() if model._one_filter else everyone.people):
+        out = ~fitted[:, m]
+        guesses = filters[m][np.ix_(out, person.channels)]
+        signals.people[m].data[:, out] = _own_signals(person, everyone, targets[out], guesses)
+    table = correlations(signals, np.tile(np.eye(n_refits), (everyone.n_views, 1, 1)))
+    scores = mean_of_pairs(np.where(fitted[:, None] & ~fitted[..., None], table, np.nan), axis=-1)
+    scores = mean_of_pairs(scores, axis=0)
+    return scores[:n_members], scores[n_members:]
+
+
+def _together(reference: Any, others: Any, same_channels: bool) -> tuple[Aligned, int]:
+    """Return both groups as one set of views, and the size of the first."""
+    groups = [reference, others]
+    by_position = not any(isinstance(group, Aligned | Mapping) for group in groups)
+    for index, group in enumerate(groups):
+        if not isinstance(group, Aligned):
+            group = list(group.values()) if isinstance(group, Mapping) else group
+            groups[index] = list(as_sequence(group, fewest=1))
+    count = len(groups[0])
+    if not any(isinstance(group, Aligned) for group in groups):
+        both = groups[0] + groups[1]
+        return as_aligned(both, same_channels) if by_position else align(both), count
+    # A single person has nobody to be aligned with, but for themselves.
+    first, second = (
+        align(group * 2)[:1] if isinstance(group, list) and len(group) == 1 else align(group)
+        for group in groups
+    )
+    return join(first, second), count
+
+
+def _refit(
+    model: MultiviewEstimator, group: Aligned, members: Array, quiet: bool
+) -> MultiviewEstimator:
+    fresh = clone(model)
+    prior = getattr(model, "noise_prior", None)
+    if isinstance(prior, list | tuple | np.ndarray) and (
+        hasattr(prior[0], "ch_names") or np.ndim(prior[0]) == 2
+    ):
+        fresh.set_params(
+            noise_prior=[own for own, kept in zip(prior, members, strict=True) if kept]
+        )
+    with warnings.catch_warnings():
+        for category in (OverfitWarning, ConvergenceWarning, DataWarning) if quiet else ():
+            warnings.simplefilter("ignore", category)
+        return fresh.fit(group)
+
+
+def _own_signals(person: Person, views: Aligned, targets: Array, guesses: Array) -> Array:
+    """Regress each target (stimuli, T) on a person's channels, and predict it fold by fold.
+
+    The regression is held towards a guess at the filter, by the penalty that does best in the
+    other folds. Returns an array (trials, targets, T).
+    """
+    signals = np.zeros((len(person.data), len(targets), person.data.shape[-1]))
+    trials, times = np.nonzero(person.mask[np.ix_(person.trials, views.samples)])
+    if len(trials) < 2 * N_FOLDS:
+        return signals
+    folds = trials % N_FOLDS
+    if len(person.trials) < N_FOLDS:
+        folds = times * N_FOLDS // len(views.samples)
+    x = person.read(person.trials, less=person.origin)[trials, :, views.samples[times]]
+    trials, times = person.trials[trials], views.samples[times]
+    scale = np.where(x.any(axis=0), x.std(axis=0), 1)
+    x = (x - x.mean(axis=0)) / scale
+    y, guesses = targets[:, person.stimuli[trials], times].T, (guesses * scale).T
+    guesses = guesses / np.maximum(np.linalg.norm(guesses, axis=0), 1e-300)
+
+    parts = [folds == fold for fold in np.unique(folds)]
+    moments = [(x[part].T @ x[part], x[part].T @ y[part]) for part in parts]
+    whole, whole_cross = (np.sum(each, axis=0) for each in zip(*moments, strict=True))
+    candidates, merits = [], []
+    for held_out, held_out_cross in moments:
+        within, cross = whole - held_out, whole_cross - held_out_cross
+        slope = np.sum(guesses * cross, axis=0) / np.maximum(_power(guesses, within), 1e-300)
+        values, axes = np.linalg.eigh(within)
+        penalised = values[:, None] + PENALTIES[:, None, None] * len(x)
+        start = guesses * slope
+        filters = start + axes @ (axes.T @ (cross - within @ start) / penalised)
+        filters /= np.sqrt(np.maximum(_power(filters, whole), 1e-300))[:, None]
+        candidates.append(filters)
+        spread = np.sqrt(np.maximum(_power(filters, held_out), 1e-300))
+        merits.append(np.sum(filters * held_out_cross, axis=1) / spread)
+    for part, filters, merit in zip(parts, candidates, merits, strict=True):
+        best = np.argmax(np.sum(merits, axis=0) - merit, axis=0)
+        signals[trials[part], :, times[part]] = x[part] @ filters[best, :, np.arange(len(best))].T
+    return signals
+
+
+def _power(filters: Array, covariance: Array) -> Array:
+    return np.sum(filters * (covariance @ filters), axis=-2)
