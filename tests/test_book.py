@@ -13,12 +13,12 @@ PAGES = [*NOTEBOOKS, *sorted(BOOK.glob("*.md"))]
 
 def text_of(path):
     if path.suffix == ".md":
-        return path.read_text()
+        return path.read_text(encoding="utf-8")
     return "\n".join(cell.source for cell in chapters.read(path).cells)
 
 
 def test_the_contents_list_every_page():
-    listed = re.findall(r"book/([\w-]+)", (ROOT / "_toc.yml").read_text())
+    listed = re.findall(r"book/([\w-]+)", (ROOT / "_toc.yml").read_text(encoding="utf-8"))
     assert sorted(listed) == sorted(path.stem for path in PAGES)
 
 
@@ -29,7 +29,9 @@ def test_a_notebook_is_stored_with_outputs_and_without_widget_frames(path):
     remedy = f"Run: python -m tools.execute {path.stem}"
     assert [cell.execution_count for cell in cells] == list(range(1, len(cells) + 1)), remedy
     assert any(cell.outputs for cell in cells), remedy
-    assert not re.search(r"jupyter\.widget|class=\\\"sliders", path.read_text()), remedy
+    assert not re.search(r"jupyter\.widget|class=\\\"sliders", path.read_text(encoding="utf-8")), (
+        remedy
+    )
 
 
 @pytest.mark.parametrize("path", PAGES, ids=lambda path: path.stem)

@@ -5,6 +5,7 @@ import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
 from playwright.sync_api import Browser, Page, sync_playwright
 
@@ -58,14 +59,18 @@ def chromium() -> Iterator[Browser]:
 
 
 @contextmanager
-def open_page(browser: Browser, path: Path) -> Iterator[tuple[Page, list[str]]]:
-    """Open a page, typeset and with its dropdowns open; also give the requests that failed."""
+def open_page(browser: Browser, path: Path, **options: Any) -> Iterator[tuple[Page, list[str]]]:
+    """Open a page, typeset and with its dropdowns open; also give its failed requests and errors."""
     failed: list[str] = []
-    with browser.new_context(viewport={"width": WIDE, "height": 900}, offline=True) as context:
+    options = {"viewport": {"width": WIDE, "height": 900}, "offline": True} | options
+    with browser.new_context(**options) as context:
         page = context.new_page()
         page.set_default_timeout(300_000)  # a busy machine is not a fault of the page
         page.on("requestfailed", lambda request: failed.append(request.url))
+        page.on("pageerror", lambda error: failed.append(str(error)))
+        page.on("console", lambda line: line.type == "error" and failed.append(line.text))
         page.goto(path.as_uri())
+        page.wait_for_function("!document.querySelector('.explorer:not(:has(.marks))')")
         page.evaluate("async () => { await window.MathJax?.startup?.promise; }")
         page.add_style_tag(content=_NO_MOTION)
         page.evaluate(_OPEN_DROPDOWNS)

@@ -97,6 +97,7 @@ def render(source: Path, output: Path, *options: str) -> subprocess.CompletedPro
         [*command, str(source), "--path-output", str(output), "--quiet", *options],
         capture_output=True,
         text=True,
+        encoding="utf-8",
     )
 
 

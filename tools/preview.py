@@ -25,7 +25,7 @@ def render_alone(path: Path, folder: Path, run: bool) -> Path:
     build.stage_files(source, [] if run else [f"book/{path.name}"])
     if run:
         build.stage_chapter(path, source, build.fingerprint())
-    (source / "_toc.yml").write_text(f"format: jb-book\nroot: book/{path.stem}\n")
+    (source / "_toc.yml").write_text(f"format: jb-book\nroot: book/{path.stem}\n", encoding="utf-8")
     result = build.render(source, folder)
     if result.returncode:
         raise SystemExit(result.stdout + result.stderr)

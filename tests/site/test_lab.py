@@ -33,7 +33,7 @@ def chapter_url(tmp_path):
         "--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate",
     ]
     log = tmp_path / "log"
-    with log.open("w") as output:
+    with log.open("w", encoding="utf-8") as output:
         server = subprocess.Popen(
             [sys.executable, "-m", "jupyterlab", *options],
             cwd=tmp_path,
@@ -43,17 +43,21 @@ def chapter_url(tmp_path):
         )
     try:
         deadline = time.monotonic() + PATIENCE / 1000
-        while "is running at" not in log.read_text():
-            assert server.poll() is None and time.monotonic() < deadline, log.read_text()
+        while "is running at" not in log.read_text(encoding="utf-8"):
+            assert server.poll() is None and time.monotonic() < deadline, log.read_text(
+                encoding="utf-8"
+            )
             time.sleep(0.2)
-        info = json.loads(next(tmp_path.glob("RUNTIME/jpserver-*.json")).read_text())
+        info = json.loads(
+            next(tmp_path.glob("RUNTIME/jpserver-*.json")).read_text(encoding="utf-8")
+        )
         yield f"{info['url']}lab/tree/{CHAPTER}?token={info['token']}"
     finally:
         server.terminate()
         server.wait()
 
 
-def test_every_slider_redraws_the_picture(browser, chapter_url):
+def test_every_control_refits_the_explorer(browser, chapter_url):
     # JupyterLab draws only the cells in view, so the window is as tall as the chapter.
     with browser.new_page(viewport={"width": 1200, "height": 12_000}) as page:
         page.set_default_timeout(PATIENCE)
@@ -64,14 +68,23 @@ def test_every_slider_redraws_the_picture(browser, chapter_url):
         )
         page.evaluate("jupyterapp.commands.execute('notebook:run-all-cells')")
 
-        picture = page.locator(".widget-html img")
-        picture.wait_for()
-        handles = page.locator(".widget-slider .noUi-handle").all()
-        assert len(handles) == 4
-        for handle in handles:
-            before = picture.get_attribute("src")
-            handle.press("ArrowRight")
-            expect(picture).not_to_have_attribute("src", before, timeout=PATIENCE)
+        explorer = page.locator(".explorer")
+        source = explorer.locator(".panel", has_text="Source").first.locator(".marks")
+        source.locator("path").first.wait_for()
+        similarity, snr = explorer.locator("input[type=range]").all()
+        assert int(similarity.get_attribute("max")) > 100  # far finer than the stored grid
+        for act in [
+            lambda: similarity.press("ArrowRight"),
+            lambda: snr.press("ArrowRight"),
+            explorer.get_by_label("correlated").check,
+            explorer.get_by_role("button", name="New draw").click,
+        ]:
+            before = source.inner_html()
+            act()
+            expect(source).not_to_have_js_property("innerHTML", before, timeout=PATIENCE)
+        for _ in range(20):  # faster than the kernel: the last position must still be drawn
+            snr.press("PageUp")
+        expect(explorer).to_contain_text(", 3 dB", timeout=PATIENCE)
 
         page.locator(".jp-OutputArea figcaption mjx-container").first.wait_for()
         assert page.locator("mjx-merror, [data-mime-type$=stderr]").count() == 0

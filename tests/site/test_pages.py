@@ -12,13 +12,13 @@ from tools.browser import NARROW, WIDE, faults, open_page, wide_equations
 from tools.build import BUILD
 from tools.chapters import BOOK, ROOT
 
-PAGES = re.findall(r"book/([\w-]+)", (ROOT / "_toc.yml").read_text())
+PAGES = re.findall(r"book/([\w-]+)", (ROOT / "_toc.yml").read_text(encoding="utf-8"))
 HTML = BUILD / "html"
 
 
 @functools.cache
 def anchors(path):
-    return set(re.findall(r'\bid="([^"]+)"', path.read_text()))
+    return set(re.findall(r'\bid="([^"]+)"', path.read_text(encoding="utf-8")))
 
 
 def broken_links(page):
@@ -51,19 +51,30 @@ def idle_slider_steps(page):
 def test_page(browser, name):
     path = HTML / "book" / f"{name}.html"
     assert path.stat().st_size < 3_000_000
-    with open_page(browser, path) as (page, failed_requests):
+    with open_page(browser, path) as (page, errors):
         found = {
             "wide": faults(page, WIDE),
             "equations that scroll on a wide screen": wide_equations(page),
             "narrow": faults(page, NARROW),
             "links": list(broken_links(page)),
             "sliders": list(idle_slider_steps(page)),
-            "requests": failed_requests,
+            "failed requests and script errors": errors,
         }
-        n_widgets = page.locator(".sliders").count()
+        n_widgets = page.locator(".sliders, .explorer").count()
+        assert page.locator(".search-button-field").count() == 1
+        assert page.locator("nav.bd-links [aria-current=page]").count() == 1
     assert {kind: items for kind, items in found.items() if items} == {}
     (source,) = BOOK.glob(f"{name}.*")
-    assert n_widgets == source.read_text().count("A still picture: run this cell")
+    text = source.read_text(encoding="utf-8")
+    assert n_widgets == len(re.findall("[Rr]un this cell to get the (?:sliders|explorer)", text))
+    if source.suffix == ".ipynb":
+        assert path.with_suffix(".ipynb").read_bytes() == source.read_bytes()
+
+
+def test_every_released_address_opens():
+    for address in (ROOT / "tests/release/pages.txt").read_text(encoding="utf-8").split():
+        path, _, fragment = address.partition("#")
+        assert (HTML / path).is_file() and (not fragment or fragment in anchors(HTML / path))
 
 
 def test_the_index_leads_to_the_front_page(browser):

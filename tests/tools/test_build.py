@@ -21,7 +21,7 @@ def test_the_fingerprint_follows_the_package_and_the_results_only(tmp_path):
         ("README.md", "words"),
     ]:
         (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
-        (tmp_path / name).write_text(text)
+        (tmp_path / name).write_text(text, encoding="utf-8")
         seen.append(build.fingerprint(tmp_path))
     assert len(set(seen)) == 4
     assert seen[-1] == seen[-2]
@@ -50,5 +50,5 @@ def test_without_its_recording_a_chapter_keeps_its_outputs_and_says_why(tmp_path
 
     prose, code = chapters.read(tmp_path / "source/book" / path.name).cells
     assert prose.source.startswith("# Trial\n")
-    assert "five-box data set is not on this computer" in prose.source
+    assert "stored outputs" in prose.source and "make data" in prose.source
     assert code.outputs == stored

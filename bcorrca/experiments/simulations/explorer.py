@@ -5,6 +5,7 @@ slider.
 """
 
 import warnings
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -13,7 +14,8 @@ import pandas as pd
 from bcorrca import CCA, GFA, BCorrCA, CorrCA, simulate
 from bcorrca.experiments.jobs import grid, job_seed
 from bcorrca.experiments.runner import Experiment, Runner
-from bcorrca.metrics import source_correlation
+from bcorrca.experiments.simulations import one_source
+from bcorrca.simulation import Simulation
 
 LOG_SIMILARITIES = tuple(np.linspace(-3, 3, 13).tolist())
 SNRS = tuple(range(-27, 4, 3))
@@ -24,20 +26,15 @@ N_DRAWS = 20
 N_SHOWN = 4  # the draws whose patterns and sources are stored as well
 N_CHANNELS, N_SAMPLES = 6, 1000
 STRIDE = 10  # between the samples of the source that are shown
-TOLERANCE = 1e-2  # nats
 
 SETTINGS = ["n_views", "noise_correlation", "draw", "log_similarity", "snr_db"]
 CURVES = ["true_patterns", "fitted_patterns", "fitted_source"]
 
 
-def fit_draw(
+def simulate_draw(
     n_views: int, noise_correlation: float, draw: int, log_similarity: float, snr_db: float
-) -> dict[str, Any]:
-    """Simulate one data set; give each method's score, and what BCorrCA found.
-
-    Patterns are in units of the true ones' root mean square, and the source has unit variance.
-    """
-    data = simulate(
+) -> Simulation:
+    return simulate(
         n_views,
         N_CHANNELS,
         N_SAMPLES,
@@ -47,43 +44,66 @@ def fit_draw(
         random_state=job_seed({"draw": draw}),
         noise_correlation=noise_correlation,
     )
-    model = BCorrCA(1, tol=TOLERANCE)
-    models = (model, GFA(1, tol=TOLERANCE), CorrCA(1), CCA(1))
+
+
+def fit_draw(data: Simulation) -> dict[str, Any]:
+    """Give each estimator's score on one data set, and what BCorrCA found."""
+    model = BCorrCA(1)
     with warnings.catch_warnings(action="ignore"):  # where a method fails is the point
-        sources = [each.fit_transform(data.views)[0] for each in models]
-    sign = -1 if sources[0] @ data.sources[0] < 0 else 1
-    unit = np.sqrt(np.mean(data.patterns**2))
-    return {
-        **{m: source_correlation(data.sources, z) for m, z in zip(METHODS, sources, strict=True)},
-        "log_estimate": np.log10(model.similarity_[0, 0]),
-        "active": int(model.active_[0]),
+        models = (model, GFA(1), CorrCA(1), CCA(1))
+        sources = np.array([each.fit_transform(data.views)[0] for each in models])
+    return _describe(data, sources, model.patterns_[:, 0], model.similarity_[0, 0])
+
+
+def fit_draws(draws: Sequence[Simulation]) -> list[dict[str, Any]]:
+    """`fit_draw` for many data sets of one size, in a small fraction of the time."""
+    views = np.array([data.views for data in draws])
+    views -= views.mean(axis=-1, keepdims=True)
+    flat = views.reshape(len(views), -1, N_SAMPLES)
+    c = (flat @ flat.mT).reshape(*views.shape[:3], *views.shape[1:3])
+    power = np.einsum("bmimi->b", c) / views[0].size
+    c /= power[:, None, None, None, None]
+    q = one_source.fit_bcorrca(c, N_SAMPLES)
+    gfa = one_source.fit_gfa(c, N_SAMPLES)
+    filters = np.stack(
+        [q["w"], gfa["w"], one_source.corrca_filters(c), one_source.cca_filters(c)], 1
+    )
+    sources = filters.reshape(len(views), len(METHODS), -1) @ flat
+    patterns, similarities = q["a"] * np.sqrt(power)[:, None, None], q["similarity"].ravel() / power
+    return [_describe(*each) for each in zip(draws, sources, patterns, similarities, strict=True)]
+
+
+def _describe(
+    data: Simulation, sources: np.ndarray, patterns: np.ndarray, similarity: float
+) -> dict[str, Any]:
+    """Patterns are in units of the true ones' root mean square; the source has unit variance."""
+    # A component that is switched off can be small enough for its squares to underflow.
+    sources = sources / np.abs(sources).max(axis=1, keepdims=True)
+    correlations = np.corrcoef(data.sources, sources)[0, 1:]
+    sign, unit = np.copysign(1, correlations[0]), np.sqrt(np.mean(data.patterns**2))
+    return dict(zip(METHODS, np.abs(correlations), strict=True)) | {
+        "log_estimate": np.log10(similarity),
         "true_patterns": data.patterns[:, 0] / unit,
-        "fitted_patterns": sign * model.patterns_[:, 0] / unit,
-        "fitted_source": sign * sources[0][::STRIDE] / (sources[0].std() or 1.0),
+        "fitted_patterns": sign * patterns / unit,
+        "fitted_source": sign * sources[0, ::STRIDE] / sources[0].std(),
     }
 
 
-def fit_row(seed: int, snrs: tuple[int, ...] = SNRS, **job: Any) -> list[dict[str, Any]]:
-    """Fit one draw at each SNR. A curve is stored as its values in hundredths, with spaces."""
-    rows = []
-    for snr_db in snrs:
-        fit = fit_draw(**job, snr_db=snr_db)
+def fit_plane(seed: int, **job: Any) -> list[dict[str, Any]]:
+    """Fit one draw at every λ and SNR. A curve is stored as its values in hundredths."""
+    points = grid(log_similarity=LOG_SIMILARITIES, snr_db=SNRS)
+    fits = fit_draws([simulate_draw(**job, **point) for point in points])
+    for row, fit in zip(points, fits, strict=True):
         curves = {name: np.rint(100 * fit.pop(name)).astype(int).ravel() for name in CURVES}
-        row = {"snr_db": snr_db} | {name: round(value, 3) for name, value in fit.items()}
+        row |= {name: round(value, 3) for name, value in fit.items()}
         if job["draw"] < N_SHOWN:
             row |= {name: " ".join(map(str, values)) for name, values in curves.items()}
-        rows.append(row)
-    return rows
+    return points
 
 
 def run(runner: Runner) -> dict[str, pd.DataFrame]:
-    jobs = grid(
-        n_views=N_VIEWS,
-        noise_correlation=NOISE_CORRELATIONS,
-        draw=range(1 if runner.quick else N_DRAWS),
-        log_similarity=LOG_SIMILARITIES[:: 12 if runner.quick else 1],
-    )
-    table = runner.table(fit_row, jobs, snrs=SNRS[:: 10 if runner.quick else 1])
+    jobs = grid(n_views=N_VIEWS, noise_correlation=NOISE_CORRELATIONS, draw=range(N_DRAWS))
+    table = runner.table(fit_plane, jobs[:1] if runner.quick else jobs)
     return {
         "explorer": table.drop(columns=CURVES),
         "explorer_curves": table.loc[table["draw"] < N_SHOWN, SETTINGS + CURVES],
@@ -94,5 +114,5 @@ EXPERIMENT = Experiment(
     "explorer",
     "four methods across λ and SNR, for the book's explorer",
     run,
-    {"n_channels": N_CHANNELS, "n_samples": N_SAMPLES, "tol": TOLERANCE, "stride": STRIDE},
+    {"n_channels": N_CHANNELS, "n_samples": N_SAMPLES, "stride": STRIDE},
 )

@@ -87,9 +87,8 @@ def _nearest(values: tuple[float, ...], value: float) -> float:
 def _fitted(
     n_views: int, noise_correlation: float, draw: int, log_similarity: float, snr_db: float
 ) -> dict[str, Any]:
-    return _draw_frame(
-        experiment.fit_draw(n_views, noise_correlation, draw, log_similarity, snr_db)
-    )
+    data = experiment.simulate_draw(n_views, noise_correlation, draw, log_similarity, snr_db)
+    return _draw_frame(experiment.fit_draw(data))
 
 
 def _looked_up(
@@ -102,11 +101,10 @@ def _looked_up(
 
 
 def _draw_frame(fit: dict[str, Any]) -> dict[str, Any]:
-    estimate = f"estimated λ = {power_of_ten(fit['log_estimate'])}"
     return {name: fit[name] for name in [*experiment.CURVES, "log_estimate"]} | {
         "scores": [fit[method] for method in METHODS],
         "source_note": f"r = {fit['bcorrca']:.2f}",
-        "estimate_note": estimate if fit["active"] else f"{estimate}, of no reliable source",
+        "estimate_note": f"estimated λ = {power_of_ten(fit['log_estimate'])}",
     }
 
 

@@ -22,7 +22,7 @@ from bcorrca.teaching.explorers.widget import Explorer
 from bcorrca.viz.style import COLORS
 
 FIXED = tuple(np.linspace(-2, 4, 13).tolist())  # logarithms of the fixed λ
-N_SHOWN = 4
+N_SHOWN = 3
 _N_VIEWS, _N_CHANNELS = 5, 8
 _FLOOR = -40  # nats: a bound that is further below the best is drawn here
 

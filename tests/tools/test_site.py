@@ -1,0 +1,59 @@
+"""Numbers and links on small made-up pages."""
+
+import pytest
+from bs4 import BeautifulSoup
+
+from tools import site
+
+CHAPTER = r"""<h1><span class="section-number">8. </span>Eight</h1>
+<section id="the-bias-in"><h2>The bias in λ</h2><div class="math">\[x \tag{1}\]</div>
+<p id="prose">By (1), but not (2), f(1) or <code>(1)</code>.</p></section>
+<figure><figcaption><p>One.</p></figcaption></figure>
+<figure id="figure-bias"><figcaption><p>Two.</p></figcaption></figure>"""
+BIBLIOGRAPHY = "<ul><li><strong>Schmälzle, R. and Other, A. (2024).</strong> Title.</li></ul>"
+
+
+def finish(folder, text):
+    (folder / "in/book").mkdir(parents=True)
+    pages = {"08-eight": CHAPTER, "bibliography": BIBLIOGRAPHY, "other": text}
+    for name, html in pages.items():
+        (folder / f"in/book/{name}.html").write_text(f"<article>{html}</article>", encoding="utf-8")
+    faults = site.finish(folder / "in", folder / "out", folder)
+    texts = {name: (folder / f"out/book/{name}.html").read_text(encoding="utf-8") for name in pages}
+    return faults, {name: BeautifulSoup(html, "html.parser") for name, html in texts.items()}
+
+
+def test_equations_and_figures_are_numbered_by_chapter(tmp_path):
+    chapter = finish(tmp_path, "")[1]["08-eight"]
+    assert chapter.select_one(".math").text == r"\[x \tag{8.1}\]"
+    assert chapter.select_one("#prose").text == "By (8.1), but not (2), f(1) or (1)."
+    assert [link["href"] for link in chapter.select("#prose a")] == ["#equation-1"]
+    assert [p.text for p in chapter.select("figcaption")] == [
+        "Figure 8.1. One.",
+        "Figure 8.2. Two.",
+    ]
+
+
+@pytest.mark.parametrize(
+    ("href", "words", "address", "shown"),
+    [
+        ("08-eight.ipynb#The-bias-in-%CE%BB", "bias", "08-eight.html#the-bias-in", "See the bias"),
+        ("08-eight.ipynb#equation-1", "rule (1)", "08-eight.html#equation-1", "See the rule (8.1)"),
+        ("08-eight.ipynb#figure-bias", "figure", "08-eight.html#figure-bias", "See figure 8.2"),
+        ("bibliography.md", "Schmälzle et al. (2024)", "bibliography.html#schmalzle-2024", None),
+    ],
+)
+def test_a_link_reaches_its_target(tmp_path, href, words, address, shown):
+    faults, pages = finish(tmp_path, f'<p>See the <a href="{href}">{words}</a></p>')
+    assert (faults, pages["other"].a["href"]) == ([], address)
+    assert pages["other"].text == (shown or f"See the {words}")
+
+
+@pytest.mark.parametrize(
+    "href",
+    ["09-none.ipynb", "08-eight.ipynb#Gone", "08-eight.ipynb#equation-2", "#figure-bias"]
+    + ["bibliography.md"],
+)
+def test_a_link_to_nowhere_is_a_fault(tmp_path, href):
+    (fault,) = finish(tmp_path, f'<a href="{href}">Nobody (1999)</a>')[0]
+    assert href in fault
