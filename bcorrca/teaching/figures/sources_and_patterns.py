@@ -1,6 +1,6 @@
 """The figures of "Sources and patterns": what the three Gaussian updates do."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from functools import cache
 from typing import Any
 
@@ -47,7 +47,7 @@ def plot_posterior(snr_db: float = 0.0, n_samples: int = 100) -> Figure:
     errors = 2 * np.sqrt(q.patterns.cov[0, :, 0, 0])
     right.errorbar(channels, sign * q.patterns.mean[0, :, 0], errors, fmt="o", color=color)
     right.plot(channels, truth.patterns[0, 0], "_", color=COLORS["truth"], markersize=12)
-    right.set(title=f"Pattern 1, ± {errors.mean():.2f}", xlabel="Channel", xticks=channels)
+    right.set(title=f"View 1's pattern, ± {errors.mean():.2f}", xlabel="Channel", xticks=channels)
     right.set(ylabel="$a$", ylim=(-1.3, 1.6))
     return fig
 
@@ -64,20 +64,15 @@ def explore_posterior() -> None:
     )
 
 
-def plot_nudges(before: Mapping[str, Array], after: Mapping[str, Array]) -> Figure:
-    """Two results of `bound_changes`: around a factor before its update, and after it."""
-    fig, axes = subplots(1, len(after), height=2.6)
-    for ax, parameter, name in zip(axes, after, ("mean", "covariance"), strict=True):
-        ax.axhline(0, color=COLORS["truth"], linewidth=0.6)
-        old = ax.plot(100 * SIZES, before[parameter].T, "--", color=COLORS["limit"], linewidth=1)
-        new = ax.plot(100 * SIZES, after[parameter].T, color=COLORS["bcorrca"])
-        depth = -after[parameter].min()
-        ax.set(title=f"Nudging the {name}", xlabel="Size of the nudge (%)")
-        ax.set_ylim(-1.05 * depth, 0.6 * depth)
-        ax.locator_params(nbins=5)
-    axes[0].set_ylabel("Change in bound (nats)")
-    labels = ["Before the update", "After it"]
-    fig.legend([old[0], new[0]], labels, loc="outside upper right", ncols=2)
+def plot_nudges(before: Array, after: Array) -> Figure:
+    """`bound_changes` for one parameter of a factor, before its update and after it."""
+    fig, ax = subplots(height=2.6)
+    ax.axhline(0, color=COLORS["truth"], linewidth=0.6)
+    old = ax.plot(100 * SIZES, before.T, "--", color=COLORS["limit"], linewidth=1)
+    new = ax.plot(100 * SIZES, after.T, color=COLORS["bcorrca"])
+    ax.set(xlabel="Size of the nudge (%)", ylabel="Change in bound (nats)")
+    ax.set_ylim(1.05 * after.min(), -0.6 * after.min())
+    ax.legend([old[0], new[0]], ["Before the update", "After it"], loc="upper right", ncols=2)
     return fig
 
 
@@ -107,14 +102,18 @@ def plot_coupled_rows(correlations: Sequence[float], n_passes: int = 6) -> Figur
 
 
 def plot_bias(widths: Sequence[float], estimates: Array, truth: float) -> Figure:
-    """Estimates of λ, (widths, draws, 2), from the channels and from the noise's own axes."""
-    fig, ax = subplots(height=3.2)
+    """Estimates of λ, (widths, draws, 3): as fitted, on the noise's axes, and with no factors."""
+    fig, ax = subplots(height=3.4)
     ax.axhline(truth, color=COLORS["truth"], linewidth=1, linestyle="--", label="Truth")
-    styles = (("In the channels", COLORS["bcorrca"]), ("In the noise's axes", SERIES[2]))
-    for values, (label, color), shift in zip(estimates.T, styles, (-0.015, 0.015), strict=True):
+    styles = (
+        ("As fitted", COLORS["bcorrca"], -0.025),
+        ("On the noise's axes", SERIES[2], 0.0),
+        ("With no independence", SERIES[3], 0.025),
+    )
+    for values, (label, color, shift) in zip(estimates.T, styles, strict=True):
         x = np.add(widths, shift)
         ax.plot(x, values.T, ".", color=color, alpha=0.3)
         ax.plot(x, np.median(values, axis=0), "o-", color=color, label=label)
     ax.set(xlabel="Blur of the noise (channels)", ylabel="Estimated λ", ylim=(0, None))
-    ax.legend(ncols=3, loc="lower center")
+    ax.legend(ncols=4, loc="lower center")
     return fig
