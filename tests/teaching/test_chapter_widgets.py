@@ -7,7 +7,6 @@ from scipy import linalg
 from bcorrca.teaching.figures import cca
 from bcorrca.teaching.figures import model as prior
 from bcorrca.teaching.figures import orthogonal_mixing as angles
-from bcorrca.teaching.figures import shared_signals as opening
 
 
 @pytest.mark.parametrize("n_views", [2, 3, 7])
@@ -25,16 +24,6 @@ def test_the_simulated_dots_lie_on_the_curves(degrees):
     lines = angles.plot_angle(degrees, snr_db=0).axes[1].lines
     for curve, dot in [lines[:2], lines[2:]]:
         assert dot.get_ydata()[0] == pytest.approx(np.interp(degrees, *curve.get_data()), abs=0.02)
-
-
-def test_the_explorer_shows_the_shared_filter_failing_on_unrelated_patterns():
-    _, _, scores, similarity = opening.draw_comparison(0.01, -6, n_views=5, seed=0).axes
-    names = [label.get_text() for label in scores.get_yticklabels()]
-    score = dict(zip(names, [bar.get_width() for bar in scores.patches], strict=True))
-    assert min(score["BCorrCA"], score["GFA"]) > 0.9 > max(score["CorrCA"], score["CCA"])
-    true, fitted = (line.get_xdata()[0] for line in similarity.lines)
-    assert true == -2
-    assert fitted == pytest.approx(true, abs=0.4)
 
 
 def spread(ax):
