@@ -155,6 +155,8 @@ def _from_frame(frame: Any, m: int) -> Recording:
     by_row, by_column = _are_names(list(frame.index)), _are_names(list(frame.columns))
     if by_row and by_column:
         by_row = len(frame.index) <= len(frame.columns)
+    clocks = [x for x in frame.columns if CLOCK.fullmatch(str(x))]
+    by_column |= bool(clocks) and not by_row
     timed = frame.index.dtype.kind in "fmM" and frame.columns.dtype.kind != "f"
     if not (by_row or by_column):
         array = _as_array(frame.T if timed else frame, m)
@@ -215,23 +217,24 @@ def _check_axes(arrays: list[Array]) -> None:
         f"View 0 has shape {first.shape}, which means {n_trials} trials of {n_channels} channels "
         f"and {length} samples, but its axes look swapped. For EEGLAB's (channels, samples, "
         "trials), pass [x.transpose(2, 0, 1) for x in views]; for (trials, samples, channels), "
-        "x.transpose(0, 2, 1); for (samples, channels, trials), x.transpose(2, 1, 0). If the "
+        "x.transpose(0, 2, 1); for (samples, channels, trials), x.transpose(2, 1, 0); for one "
+        "array (channels, samples, trials, people), views.transpose(3, 2, 0, 1). If the "
         "shape is right, wrap each view in mne.EpochsArray."
     )
     if length == 1:
         return
-    if n_channels > max(n_trials, length, 31) and _looks_like_time(first, 1):
+    if n_channels > max(length, 31) and _looks_like_time(first, 1):
         raise ValueError(remedy)
-    wide = n_channels > max(n_trials, 47)
+    wide = n_channels > max(n_trials, 31)
     ragged = len({x.shape[:2] for x in arrays}) == 1 < len({x.shape[2] for x in arrays})
     if wide and ragged and _smoothness(first, -1) < SMOOTH:
         raise ValueError(remedy)
-    if (
-        (wide and _looks_like_time(first, 1))
-        or (wide and n_channels > max(length, 64) and _smoothness(first, -1) < SMOOTH / 2)
-        or (n_trials > max(n_channels, length, 47) and _looks_like_time(first, 0))
+    if (wide and _looks_like_time(first, 1)) or (
+        wide and n_channels > max(length, 64) and _smoothness(first, -1) < SMOOTH / 2
     ):
         warn(remedy, DataWarning)
+    elif n_trials > max(n_channels, length, 47) and _looks_like_time(first, 0):
+        raise ValueError(remedy)
 
 
 def _check_continuous(arrays: list[Array]) -> None:
