@@ -102,6 +102,8 @@ class BCorrCA(VariationalEstimator):
         The number of samples used.
     info_ : mne.Info or None
         For MNE input, the channels used, in the order of the patterns.
+    good_channels_ : ndarray of shape (M, D)
+        Which channels each view has. In aligned views, the patterns are 0 at the others.
     left_out_ : dict
         For MNE input, the brain channels that were not used, and why.
 
@@ -186,6 +188,7 @@ class BCorrCA(VariationalEstimator):
         self.similarity_ = q.similarity_table[:, order] / unit**2
         self.ard_precision_ = q.ard.mean[order] / unit**2
         self.noise_precision_ = q.noise.mean * data.gain[:, :, None] * data.gain[:, None]
+        self.noise_precision_ /= data.coverage[:, None, None]
         # For `universality`: unshrunk patterns on the scale of the fit, and their error variance.
         self._regressions = (q.sources.cross @ np.linalg.inv(q.sources.second))[..., order].mT
         precisions = q.noise.spectrum[0]

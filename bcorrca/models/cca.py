@@ -55,7 +55,7 @@ class CCA(MultiviewEstimator):
         Scaled so that the sources, which are the views' outputs averaged, have unit variance.
     patterns_ : ndarray of shape (M, K, D), or a list
         Each view's regression on the sources: ``patterns_[m].T @ sources`` rebuilds view m.
-    means_, ranks_, n_samples_, info_, left_out_
+    means_, ranks_, n_samples_, info_, good_channels_, left_out_
         As in `BCorrCA`.
     """
 

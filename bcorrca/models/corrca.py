@@ -59,7 +59,7 @@ class CorrCA(MultiviewEstimator):
         Each view's regression on the sources: ``patterns_[m].T @ sources`` rebuilds view m.
     common_pattern_ : ndarray of shape (K, D)
         The usual forward model of all views together, R_w W (Wᵀ R_w W)⁻¹.
-    means_, ranks_, n_samples_, info_, left_out_
+    means_, ranks_, n_samples_, info_, good_channels_, left_out_
         As in `BCorrCA`.
     """
 

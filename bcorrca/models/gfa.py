@@ -45,7 +45,7 @@ class GFA(VariationalEstimator):
         ⟨τ⟩, in 1 / unit².
     active_, lower_bound_, lower_bounds_, n_iter_, converged_
         As in `BCorrCA`.
-    means_, ranks_, n_samples_, info_, left_out_
+    means_, ranks_, n_samples_, info_, good_channels_, left_out_
         As in `BCorrCA`.
     """
 
@@ -88,4 +88,4 @@ class GFA(VariationalEstimator):
         # With several sensor types in a view, precisions are in the unit of its first channel.
         squared_gain = data.gain[:, 0] ** 2
         self.ard_precision_ = solution.posterior.ard.mean[:, order] * squared_gain[:, None]
-        self.noise_precision_ = solution.posterior.noise.mean * squared_gain
+        self.noise_precision_ = solution.posterior.noise.mean * squared_gain / data.coverage

@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Mapping
+from itertools import combinations
 from typing import Any
 
 import numpy as np
@@ -148,25 +149,34 @@ def _own_signals(person: Person, views: Aligned, targets: Array, guesses: Array)
     guesses = guesses / np.maximum(np.linalg.norm(guesses, axis=0), 1e-300)
 
     parts = [folds == fold for fold in np.unique(folds)]
-    moments = [(x[part].T @ x[part], x[part].T @ y[part]) for part in parts]
-    whole, whole_cross = (np.sum(each, axis=0) for each in zip(*moments, strict=True))
-    candidates, merits = [], []
-    for held_out, held_out_cross in moments:
-        within, cross = whole - held_out, whole_cross - held_out_cross
-        slope = np.sum(guesses * cross, axis=0) / np.maximum(_power(guesses, within), 1e-300)
-        values, axes = np.linalg.eigh(within)
-        penalised = values[:, None] + PENALTIES[:, None, None] * len(x)
-        start = guesses * slope
-        filters = start + axes @ (axes.T @ (cross - within @ start) / penalised)
-        filters /= np.sqrt(np.maximum(_power(filters, whole), 1e-300))[:, None]
-        candidates.append(filters)
-        spread = np.sqrt(np.maximum(_power(filters, held_out), 1e-300))
-        merits.append(np.sum(filters * held_out_cross, axis=1) / spread)
-    for part, filters, merit in zip(parts, candidates, merits, strict=True):
-        best = np.argmax(np.sum(merits, axis=0) - merit, axis=0)
-        signals[trials[part], :, times[part]] = x[part] @ filters[best, :, np.arange(len(best))].T
+    withins = np.array([x[part].T @ x[part] for part in parts])
+    crosses = np.array([x[part].T @ y[part] for part in parts])
+
+    def without(*left_out: int) -> Array:
+        within, cross = (np.delete(a, left_out, axis=0).sum(axis=0) for a in (withins, crosses))
+        return _ridge(within, cross, guesses, PENALTIES * len(x))
+
+    # A fold has no say in its own penalty, not even as training data: that would bias its score.
+    merits = np.zeros((len(parts), len(PENALTIES), len(targets)))
+    for pair in combinations(range(len(parts)), 2):
+        filters = without(*pair)
+        for outer, inner in pair, pair[::-1]:
+            spread = np.sqrt(_power(filters, withins[inner]))
+            merits[outer] += np.sum(filters * crosses[inner], axis=1) / spread
+    for fold, (part, best) in enumerate(zip(parts, merits.argmax(axis=1), strict=True)):
+        filters = without(fold)[best, :, np.arange(len(best))].T
+        filters /= np.sqrt(_power(filters, withins.sum(axis=0)))
+        signals[trials[part], :, times[part]] = x[part] @ filters
     return signals
 
 
+def _ridge(within: Array, cross: Array, guesses: Array, penalties: Array) -> Array:
+    """Return filters (penalties, d, targets) that are held towards the best multiple of a guess."""
+    start = guesses * np.sum(guesses * cross, axis=0) / _power(guesses, within)
+    values, axes = np.linalg.eigh(within)
+    penalised = values[:, None] + penalties[:, None, None]
+    return start + axes @ (axes.T @ (cross - within @ start) / penalised)
+
+
 def _power(filters: Array, covariance: Array) -> Array:
-    return np.sum(filters * (covariance @ filters), axis=-2)
+    return np.maximum(np.sum(filters * (covariance @ filters), axis=-2), 1e-300)

@@ -19,6 +19,7 @@ COUNTER = re.compile(r"samples?|index|frame|volume|tr|unnamed: 0", re.IGNORECASE
 GROUPS = {"epoch", "trial", "condition", "subject", "participant"}
 # The correlation of neighbouring values from which an axis looks like time.
 SMOOTH = 0.3
+COMMON_CAP = 64
 
 
 def as_sequence(views: Any, fewest: int = 2) -> Any:
@@ -221,20 +222,18 @@ def _check_axes(arrays: list[Array]) -> None:
         "array (channels, samples, trials, people), views.transpose(3, 2, 0, 1). If the "
         "shape is right, wrap each view in mne.EpochsArray."
     )
-    if length == 1:
+    if length == 1 or max(n_trials, n_channels) < 32:
         return
-    if n_channels > max(length, 31) and _looks_like_time(first, 1):
-        raise ValueError(remedy)
-    wide = n_channels > max(n_trials, 31)
+    # A longer axis that is smooth, when the last is not, is time. But up to COMMON_CAP values
+    # could be neighbouring electrodes, in noise that is white.
+    longer = [axis for axis in (0, 1) if first.shape[axis] > max(length, 31)]
+    smooth = [first.shape[axis] for axis in longer if _looks_like_time(first, axis)]
+    wide = n_channels > max(n_trials, 31) and _smoothness(first, -1) < SMOOTH
     ragged = len({x.shape[:2] for x in arrays}) == 1 < len({x.shape[2] for x in arrays})
-    if wide and ragged and _smoothness(first, -1) < SMOOTH:
+    if max(smooth, default=0) > COMMON_CAP or (wide and ragged):
         raise ValueError(remedy)
-    if (wide and _looks_like_time(first, 1)) or (
-        wide and n_channels > max(length, 64) and _smoothness(first, -1) < SMOOTH / 2
-    ):
+    if smooth or (wide and (n_channels > max(length, COMMON_CAP) or _looks_like_time(first, 1))):
         warn(remedy, DataWarning)
-    elif n_trials > max(n_channels, length, 47) and _looks_like_time(first, 0):
-        raise ValueError(remedy)
 
 
 def _check_continuous(arrays: list[Array]) -> None:

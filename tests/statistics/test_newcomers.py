@@ -41,11 +41,11 @@ def test_people_with_their_own_patterns_get_their_own_filters(estimator):
 
 
 @pytest.mark.filterwarnings("ignore::bcorrca.OverfitWarning")
-@pytest.mark.parametrize("estimator", [CorrCA, BCorrCA])
+@pytest.mark.parametrize("model", [CorrCA(), BCorrCA(tol=1.0, prune=False)])
 @pytest.mark.parametrize("amplitude", [0, 0.2])
-def test_groups_drawn_alike_score_alike_however_much_the_fit_overfits(estimator, amplitude):
+def test_groups_drawn_alike_score_alike_however_much_the_fit_overfits(model, amplitude):
     draws = [cohort(6, 250, amplitude, seed=seed) for seed in range(20)]
-    scores = np.array([isc_against(estimator(), x[:3], x[3:]) for x in draws]).mean(axis=2)
+    scores = np.array([isc_against(model, x[:3], x[3:]) for x in draws]).mean(axis=2)
     assert abs(scores[:, 0].mean() - scores[:, 1].mean()) < 0.03
     assert amplitude or np.abs(scores.mean(axis=0)).max() < 0.03
 

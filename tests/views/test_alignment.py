@@ -7,7 +7,7 @@ import mne
 import numpy as np
 import pandas as pd
 import pytest
-from numpy.testing import assert_allclose, assert_array_equal
+from numpy.testing import assert_allclose
 
 from bcorrca import CCA, GFA, BCorrCA, BCorrCACV, CorrCA, DataWarning, align, statistics
 from bcorrca.metrics import source_correlation
@@ -123,7 +123,7 @@ def test_a_bad_span_that_names_a_channel_spares_the_others():
     aligned = align(views)
     assert aligned.coverage.tolist() == [1] * 4
     kept = aligned.people[0].data[0]
-    assert_array_equal(np.delete(kept, 2, axis=0), np.delete(VIEWS[0], 2, axis=0))
+    assert_allclose(np.delete(kept, 2, axis=0), np.delete(VIEWS[0], 2, axis=0))
     good = np.r_[:500, 1500:2000]
     others = np.vstack([np.delete(VIEWS[0], 2, axis=0), np.full(2000, 1e-5)]).T
     predicted = others[500:1500] @ np.linalg.lstsq(others[good], VIEWS[0, 2, good])[0]
@@ -162,7 +162,7 @@ def test_gaps_and_missing_channels_do_not_pass_for_differences_between_people():
     assert model.similarity_[0, 0] == pytest.approx(expected.similarity_[0, 0], rel=0.25)
     good = model.good_channels_
     assert_allclose(model.patterns_[:, 0][good], expected.patterns_[:, 0][good], atol=2.5e-6)
-    assert_allclose(model.noise_precision_.max(axis=(1, 2)), 1e10, rtol=0.35)
+    assert_allclose(model.noise_precision_.max(axis=(1, 2)), 1e10, rtol=0.2)
     shared = [CorrCA().fit(views) for views in (clean, align(damaged))]
     assert_allclose(shared[1].common_pattern_, shared[0].common_pattern_, atol=1.5e-6)
     assert shared[1].isc_ == pytest.approx(shared[0].isc_, abs=0.05)

@@ -4,7 +4,7 @@ import pytest
 from matplotlib import pyplot
 from numpy.testing import assert_allclose
 
-from bcorrca import GFA, BCorrCA, simulate
+from bcorrca import GFA, BCorrCA, align, simulate
 from bcorrca.viz.fits import plot_patterns, plot_sources
 
 VIEWS = 1e-5 * simulate(3, 6, 400, random_state=0).views
@@ -60,3 +60,35 @@ def test_bad_requests_are_refused():
         plot_patterns(model, info=mne.create_info(5, 100, "eeg"))
     with pytest.raises(ValueError, match="ch_type"):
         plot_patterns(model, info=mne.create_info(6, 100, "eeg"), ch_type="mag")
+
+
+def test_untidy_names_and_missing_channels_still_give_scalp_maps():
+    views = recordings([f"EEG {name}-REF" for name in ["FZ", "CZ", "PZ", "T3", "T6", "X9"]])
+    views[1].info["bads"] = ["EEG CZ-REF"]
+    fig = plot_patterns(BCorrCA().fit(align(views)))
+    assert all(ax.images for ax in fig.axes[:4])
+    dots = [max(len(drawn.get_offsets()) for drawn in ax.collections) for ax in fig.axes[:4]]
+    assert dots == [5, 5, 4, 5]
+    assert "EEG X9-REF" in fig.get_supxlabel()
+
+
+def test_a_persons_gap_is_blank_in_their_curve_alone():
+    views = VIEWS.copy()
+    views[1, :, 100:150] = np.nan
+    views = align(views)
+    lines = plot_sources(BCorrCA().fit(views), views).axes[0].lines
+    assert [np.isnan(line.get_ydata()).sum() for line in lines] == [0, 50, 0, 0]
+
+
+def test_each_condition_gets_a_curve():
+    info = mne.create_info(NAMES, 100, "eeg")
+    views = align(
+        [
+            {"face": mne.EvokedArray(x[:, :200], info), "house": mne.EvokedArray(x[:, 200:], info)}
+            for x in VIEWS
+        ]
+    )
+    model = BCorrCA().fit(views)
+    face, house = plot_sources(model, views).axes[0].lines[-2:]
+    assert house.get_label() == "house"
+    assert_allclose(face.get_ydata(), model.transform(views)[0, :200])
