@@ -20,6 +20,7 @@ sphinx:
     html_static_path: [book/static]
     html_css_files: [book.css]
     html_js_files: [sliders.js, book.js]
+    html_context: {default_mode: auto}
     html_show_copyright: false
     html_theme_options:
       search_bar_text: Search this book

@@ -10,7 +10,9 @@ def mend(page: Page) -> None:
     # The base theme's own header holds a second search bar, and hidden copies of the two menu
     # buttons, to which the scripts would bind in place of the visible ones.
     for element in page.soup.select("#pst-header, #ethical-ad-placement"):
-        element.decompose()
+        element.clear()  # the scripts measure the header, so it stays, empty
+    for link in page.soup.select(".bd-sidenav__home-link a"):
+        link.string = "Welcome"
     # Thebe is never started, and its settings are declared twice, which is a script error.
     for script in page.soup.select("head script"):
         if "thebe" in script.get("src", "") or "THEBE_JS_URL" in script.get_text():
