@@ -1,74 +1,117 @@
-"""The fits among which BCorrCACV chooses, from the paper's model to CorrCA with shrinkage."""
+"""The family within which BCorrCACV chooses: BCorrCA with priors drawn from the cohort.
 
-from collections.abc import Callable
-from dataclasses import dataclass
-from functools import cache
+Each view's covariance, and its covariance with the source, move the share t (the pooling) towards
+the cohort's, as a Wishart prior on the noise and λ on the patterns move them. The covariance then
+moves the share γ (the shrinkage) towards the identity. At t = γ = 0 a view borrows nothing, as in
+the paper's model with vague priors. At t = 1 the views share one filter: CorrCA with shrinkage γ.
+"""
+
+from collections.abc import Callable, Sequence
+from itertools import product
 
 import numpy as np
+from scipy.linalg import eigh
 
 from bcorrca._typing import Array
-from bcorrca.inference.posterior import Posterior
-from bcorrca.inference.solver import active_components
-from bcorrca.models.corrca import correlated_filters
-from bcorrca.models.variational import strongest_first, view_filters
 from bcorrca.views import Moments
 from bcorrca.views.moments import RANK_TOLERANCE
 
+POOLINGS = (0.0, 0.2, 0.5, 0.8, 1.0)
+SHRINKAGES = (0.0, 0.003, 0.03, 0.1, 0.3, 0.6, 0.9)
+N_SWEEPS = 10
 
-@dataclass(frozen=True)
-class Candidate:
-    """One way to obtain filters.
 
-    Attributes
-    ----------
-    offsets
-        Whether each epoch, or short stretch, may have a mean of its own, which the fit ignores.
-    pooling
-        For BCorrCA, how far each view's filter is fitted to all views' data. None for CorrCA.
-    shrinkage
-        For CorrCA, its shrinkage.
+def candidate_names(free_offsets: bool) -> list[str]:
+    """Name the members of the family, in the order of `family_filters`."""
+    ending = ", free offsets" * free_offsets
+    return [f"pooling {t:g}, shrinkage {g:g}{ending}" for t, g in product(POOLINGS, SHRINKAGES)]
+
+
+def family_filters(
+    data: Moments,
+    earlier: Array | None = None,
+    poolings: Sequence[float] = POOLINGS,
+    shrinkages: Sequence[float] = SHRINKAGES,
+    n_sweeps: int = N_SWEEPS,
+) -> Array:
+    """Return one component's filters (M, D, members) for every pooling and shrinkage.
+
+    Starting from CorrCA, each sweep regresses the other views' summed output on each view. The
+    source is kept uncorrelated with those of the `earlier` filters (M, D, k).
     """
+    n_views, n_channels = data.means.shape
+    earlier = np.zeros((n_views, n_channels, 0)) if earlier is None else earlier
+    t, gamma = np.reshape(poolings, (-1, 1, 1, 1)), np.array(shrinkages)
+    has, cohort = data.views.observed[..., None], data.within.mean(axis=0)
+    typical, shared = np.linalg.eigh(cohort)
+    floor = RANK_TOLERANCE * typical[-1]
 
-    offsets: bool
-    pooling: float | None = None
-    shrinkage: float = 0.0
+    def invert(values: Array) -> Array:
+        """Invert the shrunk eigenvalues, (..., D, shrinkages), and give 0 to lost dimensions."""
+        shrunk = (1 - gamma) * values[..., None] + gamma * typical[typical > floor].mean()
+        return 1 / np.where(values[..., None] > floor, shrunk, np.inf)
 
-    @property
-    def name(self) -> str:
-        parts = ["CorrCA" if self.pooling is None else "BCorrCA"]
-        parts += [f"pooling {self.pooling:g}"] if self.pooling else []
-        parts += [f"shrinkage {self.shrinkage:g}"] if self.shrinkage else []
-        return ", ".join(parts + ["free offsets"] * self.offsets)
+    values, axes = np.empty((len(t), *data.means.shape)), np.empty((len(t), *data.within.shape))
+    for i, share in enumerate(poolings):
+        blend = ((1 - share) * data.within + share * cohort) * (has & has.mT)
+        values[i], axes[i] = (typical, shared) if share == 1 and has.all() else np.linalg.eigh(blend)
+    inverse = invert(values)
+
+    decorrelate, transposed = _decorrelation(data, earlier)
+    weights = np.tile(_corrca(data, earlier, shared, invert(typical)), (n_views, 1, len(t)))
+    for _ in range(n_sweeps):
+        cross = transposed(_between(data, decorrelate(weights)))
+        cross = cross.reshape(n_views, n_channels, len(t), -1).transpose(2, 0, 1, 3)
+        pooled = (1 - t) * cross + t * cross.mean(axis=1, keepdims=True)
+        step = (axes @ (inverse * (axes.mT @ pooled))).transpose(1, 2, 0, 3)
+        # With two views, filters of opposite sign are a solution too. Keeping a little of the last
+        # sweep damps it.
+        weights = _unit(step.reshape(weights.shape)) + _unit(weights) / (2 * n_views - 2)
+    return decorrelate(weights) * has
 
 
-def candidates(offsets: bool) -> list[Candidate]:
-    """List the candidates that treat offsets in one way, and so share their second moments."""
-    bayesian = [Candidate(offsets, pooling=pooling) for pooling in (0.0, 0.3, 0.7)]
-    return bayesian + [Candidate(offsets, shrinkage=shrinkage) for shrinkage in (0.0, 0.1)]
+def average(filters: Array, within: Array, weights: Array) -> Array:
+    """Average filters (M, D, members) whose signs are arbitrary, and return one, (M, D, 1).
+
+    The result is the first principal component of the members' weighted outputs. A member that has
+    found another source than the rest therefore counts for little.
+    """
+    used = weights > 1e-4 * weights.max()
+    filters = filters[..., used]
+    gram = (filters.mT @ within @ filters).sum(axis=0)
+    scale = np.sqrt(weights[used] / np.maximum(gram.diagonal(), 1e-300))
+    return _unit(filters * scale @ np.linalg.eigh(scale[:, None] * gram * scale)[1][:, -1:])
 
 
-def pooled_filters(data: Moments, cross: Array, pooling: float) -> Array:
-    """Regress the sources on each view, with the weight `pooling` given to all views together."""
-    within = (1 - pooling) * data.within + pooling * data.within.mean(axis=0)
-    cross = (1 - pooling) * cross + pooling * cross.mean(axis=0)
-    return np.linalg.pinv(within, rtol=RANK_TOLERANCE, hermitian=True) @ cross
+def _decorrelation(data: Moments, earlier: Array) -> tuple[Callable[[Array], Array], ...]:
+    """Return I - W (WᵀCW)⁻¹ WᵀC, which frees filters of the earlier sources, and its transpose."""
+    if not earlier.size:
+        return np.asarray, np.asarray
+    cross = data.times(earlier)
+    slopes = cross @ np.linalg.pinv((earlier.mT @ cross).sum(axis=0), hermitian=True)
+    return (
+        lambda weights: weights - earlier @ (slopes.mT @ weights).sum(axis=0),
+        lambda weights: weights - slopes @ (earlier.mT @ weights).sum(axis=0),
+    )
 
 
-def filter_maker(
-    data: Moments, n_components: int, fit: Callable[[], Posterior]
-) -> Callable[[Candidate], Array]:
-    """Return a function from a candidate to its filters (M, D, K), which calls `fit` only once."""
-    fit = cache(fit)
+def _between(data: Moments, weights: Array) -> Array:
+    """Each view's covariance with the summed output of the other views, times N."""
+    return data.times(weights) - data.within @ weights
 
-    def filters(candidate: Candidate) -> Array:
-        if candidate.pooling is None:
-            shared = correlated_filters(data, candidate.shrinkage)[:, :n_components]
-            return np.tile(shared, (len(data.within), 1, 1))
-        q = fit()
-        if candidate.pooling:
-            found = pooled_filters(data, q.sources.cross, candidate.pooling)
-        else:
-            found = view_filters(q)
-        return (found * active_components(q))[..., strongest_first(q)]
 
-    return filters
+def _unit(weights: Array) -> Array:
+    return weights / np.maximum(np.sqrt(np.einsum("mdc,mdc->c", weights, weights)), 1e-300)
+
+
+def _corrca(data: Moments, earlier: Array, axes: Array, inverse: Array) -> Array:
+    """CorrCA's filter (D, shrinkages) for what the `earlier` filters leave of the agreement."""
+    between = data.pair_sum + data.pair_sum.T
+    if earlier.size:
+        cross = _between(data, earlier)
+        found = np.linalg.pinv((earlier.mT @ cross).sum(axis=0), hermitian=True)
+        between = between - cross.sum(axis=0) @ found @ cross.sum(axis=0).T
+    between, last = axes.T @ between @ axes, [len(axes) - 1] * 2
+    roots = np.sqrt(inverse.T)
+    best = [r * eigh(r[:, None] * between * r, subset_by_index=last)[1][:, 0] for r in roots]
+    return axes @ np.transpose(best)

@@ -2,29 +2,30 @@
 
 from collections.abc import Iterator
 from copy import copy
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
+from scipy.special import stdtrit
 
 from bcorrca._arguments import check_count
 from bcorrca._typing import Array, Seed
 from bcorrca.inference import updates
 from bcorrca.inference.posterior import Posterior
 from bcorrca.inference.problem import BCorrCAProblem
-from bcorrca.inference.solver import Solution, solve
-from bcorrca.inference.starts import shared_share, sources_from_filters, spectral_sources
-from bcorrca.metrics import isc
+from bcorrca.inference.solver import solve
+from bcorrca.inference.starts import shared_share, sources_from_filters
 from bcorrca.models.bayesian import BCorrCA
-from bcorrca.models.candidates import Candidate, candidates, filter_maker
+from bcorrca.models.candidates import N_SWEEPS, average, candidate_names, family_filters
+from bcorrca.models.folds import Folds
 from bcorrca.models.linear import quadratic
-from bcorrca.views import Moments, Views, second_moments
-from bcorrca.views.moments import RANK_TOLERANCE
+from bcorrca.views import Aligned, Moments, Views
+from bcorrca.views.preparation import should_store_full
 
-# A fold's fit only has to rank the candidates, so it may stop earlier than the final one.
-FOLD_TOL = 0.03
-FOLD_MAX_ITER = 200
-MIN_FOLD_SAMPLES = 8
+# The paper's model is fitted as it stands if it reaches this share of the best score in every fold.
+PAPER_SHARE = 0.98
+# The nominal level of the test for an active component. It is far below the rate of false alarms,
+# because the folds share their data and have chosen the candidates too.
+ACTIVE_LEVEL = 0.002
 
 
 class HeldSources(BCorrCAProblem):
@@ -37,41 +38,52 @@ class HeldSources(BCorrCAProblem):
         self._update_precisions(q)
         return q
 
+    def noise_evidence(self) -> float:
+        """Held-out data, not the bound, say whether these sources are more than noise."""
+        return -np.inf
+
 
 class BCorrCACV(BCorrCA):
-    """BCorrCA that guards against overfitting, by choosing its filters on held-out trials.
+    """BCorrCA with priors drawn from the cohort, at strengths chosen on held-out data.
 
-    The data are cut into folds of whole epochs, or of contiguous samples. Ten candidates are
-    fitted without each fold and scored on it: the paper's model; the same with each view's filter
-    pooled 30 % or 70 % with the other views'; and CorrCA without and with shrinkage. Each is tried
-    on the data as they are, and with a free offset for every epoch (for continuous data, every 64
-    samples). The best is refitted on all the data.
+    The candidates are one family. *Pooling* moves each view's pattern and noise covariance towards
+    the cohort's, and *shrinkage* moves the covariance towards the identity. With neither, the
+    member is the paper's model; with full pooling, it is `CorrCA` with that shrinkage. Each is
+    tried on the data as they are, and with a free offset for every epoch (without epochs, for every
+    fifth of a fold).
 
-    If a pooled filter or CorrCA wins, the sources are the chosen filters' outputs averaged, and
-    the patterns, λ, noise and bound are BCorrCA's given those sources.
+    The data are cut into folds of whole trials, or of contiguous samples, and every candidate is
+    fitted without each fold and scored on it. The filters of the candidates that score about as
+    well as the best are then refitted on all the data, and averaged. Each further component is
+    chosen in the same way, with its source uncorrelated with the earlier ones. The patterns, λ,
+    noise and bound are BCorrCA's given those sources. If the paper's model is within 2 % of the
+    best in every fold, the result is simply that of `BCorrCA`.
 
     Parameters
     ----------
     n_components : int
-        The number of components K. Candidates are judged on the first.
+        The number of components K.
     cv : int
-        The number of folds. With fewer epochs than this, each epoch is a fold.
-    similarity, noise_prior, init, n_init, tol, max_iter, random_state, scale_views, memory_limit
-        As in `BCorrCA`.
+        The number of folds. With fewer epochs than this, but more than one, each epoch is a fold.
+    similarity, noise_prior, tol, max_iter, scale_views, memory_limit
+        As in `BCorrCA`. The priors govern the posterior that is reported, and not the choice.
+    init, n_init, random_state
+        As in `BCorrCA`, if the paper's model is chosen. The other candidates start from CorrCA.
 
     Attributes
     ----------
     best_candidate_ : str
-        The name of the candidate chosen.
+        The name of the candidate with the most weight in the first component.
     best_score_ : float
-        Its mean held-out score. It is a little optimistic, because it is the best of ten.
+        The highest mean held-out score. It is optimistic, because it is the best of many.
     cv_results_ : dict
-        ``"candidate"``, ``"mean_score"`` and ``"standard_error"``, each with one entry for each
-        candidate, ready for ``pandas.DataFrame``.
+        ``"candidate"``, ``"mean_score"``, ``"standard_error"`` and ``"weight"``, each with one
+        entry for each candidate, for the first component. It is ready for ``pandas.DataFrame``.
     fold_scores_ : ndarray of shape (candidates, folds)
-        Every held-out score.
+        Every held-out score of the first component: the ISC about the means of the fitted data.
     active_ : ndarray of K booleans
-        As in `BCorrCA`, and all False unless `best_score_` exceeds twice its standard error.
+        Whether each component's held-out score is clearly above zero, and it has at least 1 ‰ of
+        the strongest one's power. For a p-value, use `bcorrca.statistics.significance`.
 
     Notes
     -----
@@ -113,86 +125,127 @@ class BCorrCACV(BCorrCA):
         super()._check_arguments()
         check_count("cv", self.cv, 2)
 
+    def _store_full(self, views: Views | Aligned) -> bool:
+        # Every sweep of every fold multiplies by C, and a fold holds about 15 copies of it.
+        size = views.n_views * max(views.n_channels)
+        worth = should_store_full(views, self.n_components, N_SWEEPS, self.memory_limit)
+        return worth and 8 * 20 * size**2 < self.memory_limit * 1e9
+
     def _fit(self, data: Moments, unit: float) -> None:
         self._count_components(data.ranks.max(), f"view {data.ranks.argmax()}, the richest,")
-        folds = split(data.views, self.cv)
-        # Spans break at the folds, so that the whole and its parts get the same offsets.
-        whole = replace(folds[0], spans=sum((fold.spans for fold in folds), ()))
-        free = _measure(replace(whole, free_offsets=True), data)
-        # Single-sample epochs have nothing left once their offsets are gone.
-        versions = [data, free] if (free.energy > RANK_TOLERANCE * data.energy).all() else [data]
-        tried = [c for version in versions for c in candidates(version.views.free_offsets)]
-        scores = np.vstack([np.array(list(self._score(v, folds, unit))).T for v in versions])
+        folds = Folds(_at_equal_power(data), self.cv)
+        by_view, choice = map(np.array, zip(*self._choose(folds), strict=True))
+        scores = _mean_of_views(by_view)  # components, folds, candidates
+        best = scores.max(axis=-1)
+        paper = np.all((best > 0) & (scores[..., 0] >= PAPER_SHARE * best))
+        self._choice = np.eye(choice.shape[1])[[0] * len(choice)] if paper else choice
+        if paper:
+            super()._fit(data, unit)
+        else:
+            self._fit_to_filters(data, unit, self._filters_of(folds.versions, data))
+        self.active_ &= [_above_zero(own @ w) for own, w in zip(by_view, choice, strict=True)]
 
-        mean, error = scores.mean(axis=1), scores.std(axis=1, ddof=1) / np.sqrt(len(folds))
-        # Rounding settles ties, which centred epochs produce, in favour of the simpler candidate.
-        best = int(np.argmax(mean.round(6)))
-        self._refit(tried[best], free if tried[best].offsets else data, unit)
-        self.active_ &= mean[best] > 2 * error[best]
-        self.best_candidate_, self.best_score_ = tried[best].name, float(mean[best])
-        names = [candidate.name for candidate in tried]
-        self.cv_results_ = {"candidate": names, "mean_score": mean, "standard_error": error}
-        self.fold_scores_, self._tied_filters = scores, tried[best].pooling != 0
+        first, weight = scores[0].T, self._choice[0]
+        names = [name for i in range(len(folds.versions)) for name in candidate_names(i > 0)]
+        self.cv_results_ = {
+            "candidate": names,
+            "mean_score": first.mean(axis=1),
+            "standard_error": _standard_error(first.T),
+            "weight": weight,
+        }
+        self.best_candidate_ = names[np.argmax(weight)]
+        self.best_score_ = float(first.mean(axis=1).max())
+        self.fold_scores_, self._tied_filters = first, not paper
 
-    def _score(self, data: Moments, folds: list[Views], unit: float) -> Iterator[Array]:
-        """Yield, for each fold, the held-out score of every candidate that fits `data`."""
-        offsets = data.views.free_offsets
-        for index, fold in enumerate(folds):
-            others = sum((other.spans for other in folds if other is not fold), ())
-            held_out = _measure(replace(fold, free_offsets=offsets), data)
-            train = data.without(held_out, replace(data.views, spans=others))
-            for m in np.flatnonzero(~(train.energy > RANK_TOLERANCE * data.energy)):
-                raise ValueError(
-                    f"View {m} is flat outside fold {index}, so it cannot be cross-validated. "
-                    "Remove the flat stretch from every view, or leave that view out."
-                )
-            yield self._score_fold(train, fold, unit)
+    def _choose(self, folds: Folds) -> Iterator[tuple[Array, Array]]:
+        """Yield, for each component, the scores (folds, M, candidates) and the weights."""
+        earlier: dict[int, Array] = {}
+        for component in range(1, self.n_components + 1):
+            scores, fits = [], []
+            for index, (trains, test) in enumerate(folds):
+                filters = _every_member(trains, earlier.get(index))
+                scores.append(_held_out_scores(filters, trains[0], test))
+                fits += [(filters, trains[0].within)] * (component < self.n_components)
+            weights = _weigh(_mean_of_views(np.array(scores)))
+            for index, fit in enumerate(fits):
+                earlier[index] = _append(earlier.get(index), average(*fit, weights))
+            yield np.array(scores), weights
 
-    def _score_fold(self, train: Moments, fold: Views, unit: float) -> Array:
-        def fit() -> Posterior:
-            problem = BCorrCAProblem(train, self._priors(train, unit))
-            start = problem.start(spectral_sources(train, self.n_components))
-            return solve(problem, start, max(self.tol, FOLD_TOL), FOLD_MAX_ITER).posterior
+    def _filters_of(self, versions: list[Moments], data: Moments) -> Array:
+        """Fit the chosen candidates, and return the filters (M, D, K) on the scale of `data`."""
+        found = None
+        for weights in self._choice:
+            filters = _every_member(versions, found)
+            found = _append(found, average(filters, versions[0].within, weights))
+        return found * (versions[0].gain / data.gain)[..., None]
 
-        filters = filter_maker(train, self.n_components, fit)
-        first = np.stack([filters(c)[..., 0] for c in candidates(train.views.free_offsets)], axis=1)
-        return isc(fold.project(first * train.gain[:, None], train.means))
+    def _chosen_filters(self, data: Moments, unit: float) -> Array:
+        """Fit the candidates that `fit` chose to other data, without choosing again."""
+        versions = Folds(_at_equal_power(data), 2 if data.n_samples < 50 else self.cv).versions
+        count = self._choice.shape[1] // len(candidate_names(False))
+        return self._filters_of((versions + versions)[:count], data)
 
-    def _refit(self, candidate: Candidate, data: Moments, unit: float) -> None:
-        problem = BCorrCAProblem(data, self._priors(data, unit))
-
-        def fit() -> Solution:
-            return self._maximise(problem, data, spectral_sources)
-
-        if candidate.pooling == 0:
-            self._store_fit(problem, fit(), unit)
-            return
-        filters = filter_maker(data, self.n_components, lambda: fit().posterior)(candidate)
+    def _fit_to_filters(self, data: Moments, unit: float, filters: Array) -> None:
         cross = data.times(filters)
         own = np.maximum(quadratic(filters, data.within, filters).sum(axis=0), 1e-300)
         explained = shared_share(np.sum(filters * cross, axis=(0, 1)) / own, len(filters))
-        held = HeldSources(data, problem.priors)
+        held = HeldSources(data, self._priors(data, unit))
         start = held.start(sources_from_filters(filters, cross, explained, data.n_samples))
         solution = solve(held, start, self.tol, self.max_iter)
         self._store_fit(held, solution, unit, len(filters) * start.sources.weights)
 
 
-def split(views: Views, n_folds: int) -> list[Views]:
-    """Cut the views into runs of whole epochs, or of contiguous samples."""
-    if views.epoch_length and len(views.in_use) == 1:
-        raise ValueError(
-            "Each view has a single epoch, so none can be held out. Pass more epochs, or pass "
-            "that one as continuous data, of shape (channels, samples)."
-        )
-    folds = np.array_split(views.in_use, min(n_folds, len(views.in_use)))
-    if len(folds[-1]) * (views.epoch_length or 1) < MIN_FOLD_SAMPLES:
-        raise ValueError(
-            f"The views have {views.n_samples} samples, too few for {n_folds} folds of at least "
-            f"{MIN_FOLD_SAMPLES}. Lower cv, or supply more data."
-        )
-    return [views.select(indices) for indices in folds]
+def _at_equal_power(data: Moments) -> Moments:
+    """Scale the views alike, so that none dominates what they borrow from the cohort."""
+    return data.scaled(np.sqrt(data.views.observed.sum(axis=1) / data.energy)[:, None])
 
 
-def _measure(views: Views, like: Moments) -> Moments:
-    """Take the second moments of `views` on the scale of `like`."""
-    return second_moments(views, store_full=like.full is not None).scaled(like.gain)
+def _every_member(versions: list[Moments], earlier: Array | None) -> Array:
+    return np.concatenate([family_filters(version, earlier) for version in versions], axis=-1)
+
+
+def _append(filters: Array | None, new: Array) -> Array:
+    return new if filters is None else np.concatenate([filters, new], axis=-1)
+
+
+def _held_out_scores(filters: Array, train: Moments, test: Moments) -> Array:
+    """Return each view's mean correlation with the others, (M, candidates); NaN without data.
+
+    Signals are centred on the fitted data's means. A short fold's own means would take away the
+    slow part of the source.
+    """
+    present = (test.coverage > 0) & (test.energy > 0)
+    step = np.sqrt(test.n_samples) * (test.means - train.means) * test.gain
+    offsets = np.sum(filters * step[..., None], axis=1)
+    power = quadratic(filters, test.within, filters) + offsets**2
+    scale = np.where(present[:, None] & (power > 0), power, np.inf) ** -0.5
+    filters, offsets = filters * scale[:, None], offsets * scale
+    total = np.sum(filters * test.times(filters), axis=1) + offsets * offsets.sum(axis=0)
+    scores = (total - (scale > 0)) / max(present.sum() - 1, 1)
+    return np.where(present[:, None], scores, np.nan)
+
+
+def _mean_of_views(scores: Array) -> Array:
+    return np.nansum(scores, axis=-2) / np.maximum(np.isfinite(scores).sum(axis=-2), 1)
+
+
+def _standard_error(scores: Array) -> Array:
+    return scores.std(axis=0, ddof=1) / np.sqrt(len(scores))
+
+
+def _weigh(scores: Array) -> Array:
+    """Weigh candidates by their scores (folds, candidates), as far as the folds tell them apart.
+
+    The weight falls by a factor e for each half standard error that a candidate is behind the best.
+    """
+    behind = scores[:, [scores.mean(axis=0).argmax()]] - scores
+    weights = np.exp(-2 * behind.mean(axis=0) / max(np.median(_standard_error(behind)), 1e-6))
+    return weights / weights.sum()
+
+
+def _above_zero(scores: Array) -> bool:
+    """A t-test on scores (folds, M). Each correlation enters two of them, so half of them count."""
+    scores = scores[np.isfinite(scores)]
+    count = max(len(scores) / 2, 2)
+    limit = -stdtrit(count - 1, ACTIVE_LEVEL) / np.sqrt(count - 1)
+    return bool(scores.size and scores.mean() > limit * scores.std())

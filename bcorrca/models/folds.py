@@ -1,0 +1,123 @@
+"""The moments that cross-validation needs: of each fold, of the rest, and without offsets."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from bcorrca._typing import Array
+from bcorrca.views import Aligned, Moments, Views, as_aligned
+from bcorrca.views.container import runs
+
+# Data without trials are cut into stretches that are a share of the recording, whatever its
+# sampling rate. Each may have its own offset, and one on either side of a fold is not fitted.
+STRETCHES_PER_FOLD = 5
+MIN_FOLD_SAMPLES = 2
+MIN_OFFSET_SAMPLES = 4
+
+
+class Folds:
+    """Cut the data into folds of whole trials or, if there is only one, of contiguous samples.
+
+    Attributes
+    ----------
+    versions
+        The moments of all the data, and then those with a free offset for each epoch or stretch,
+        if that makes a difference and leaves something.
+    """
+
+    def __init__(self, data: Moments, n_folds: int) -> None:
+        views = as_aligned(data.views)
+        samples = np.flatnonzero(views.moment_weights.any(axis=0))
+        if views.weights.sum() >= 2:
+            stretches = [views.samples]
+            self._parts = [(train, [test]) for train, test in views.folds(n_folds)]
+        else:
+            stretches = _stretches(samples, n_folds)
+            self._parts = list(_time_folds(views, stretches, n_folds))
+            data = replace(data, views=views) if data.views.epoch_length else data
+        self._additive = not views.repeated and views.present[..., views.samples].all()
+        self._offsets: tuple[Array, Array, Array] | None = None
+        self.versions = [data]
+        if len(stretches[-1]) >= MIN_OFFSET_SAMPLES:
+            free = self._free(data, sum(map(runs, stretches), ()))
+            left = free.energy / data.energy
+            self.versions += [free] * bool(1e-6 < left.min() < 1 - 1e-6)
+
+    def __iter__(self) -> Iterator[tuple[list[Moments], Moments]]:
+        """Yield, for each fold, the moments to fit in every version, and those held out."""
+        data = self.versions[0]
+        for train, held_out in self._parts:
+            measured = [data.measure(_like(data, part)) for part in held_out]
+            trains = [self._rest(data, train, measured)]
+            for free in self.versions[1:]:
+                if self._offsets is None:
+                    parts = (free.measure(_like(free, part)) for part in held_out)
+                    trains.append(self._rest(free, train, parts))
+                else:
+                    trains.append(_less_offsets(trains[0], *self._offsets))
+            yield trains, measured[0]
+
+    def _rest(self, data: Moments, train: Aligned, removed: Iterable[Moments]) -> Moments:
+        views = _like(data, train)
+        if not self._additive:
+            return data.measure(views)
+        for part in removed:
+            data = data.without(part, views)
+        return data
+
+    def _free(self, data: Moments, spans: tuple[tuple[int, int], ...]) -> Moments:
+        views = data.views
+        if isinstance(views, Aligned) or data.full is None or any(views.joins or ()):
+            views = as_aligned(views)
+            return data.measure(replace(replace(views, spans=spans).centred(), spans=views.spans))
+        # For plain arrays the offsets come off by subtraction, which spares reading them again.
+        if views.epoch_length:
+            first, counts = views.in_use, np.full(len(views.in_use), views.epoch_length)
+            means = [x.mean(axis=-1, dtype=float)[first] for x in views.arrays]
+        else:
+            first, counts = np.array(spans)[:, 0], np.diff(spans)[:, 0]
+            means = [[x[:, a:b].mean(axis=-1, dtype=float) for a, b in spans] for x in views.arrays]
+        self._offsets = first, counts, np.array(means).mT
+        return _less_offsets(data, *self._offsets)
+
+
+def _stretches(samples: Array, n_folds: int) -> list[Array]:
+    if len(samples) < MIN_FOLD_SAMPLES * n_folds:
+        raise ValueError(
+            f"The views share {len(samples)} samples, too few for {n_folds} folds of at least "
+            f"{MIN_FOLD_SAMPLES}. Lower cv, or supply more data."
+        )
+    count = n_folds * min(STRETCHES_PER_FOLD, len(samples) // n_folds)
+    return np.split(samples, np.arange(1, count) * len(samples) // count)
+
+
+def _time_folds(
+    views: Aligned, stretches: list[Array], n_folds: int
+) -> Iterator[tuple[Aligned, list[Aligned]]]:
+    """Yield what is fitted, and the fold with the stretches beside it, which slow noise reaches."""
+    for fold in np.array_split(np.arange(len(stretches)), n_folds):
+        beside = [i for i in (fold[0] - 1, fold[-1] + 1) if 0 <= i < len(stretches)]
+        rest = np.setdiff1d(np.arange(len(stretches)), [*fold, *beside])
+        train, *held_out = (
+            views.during(np.concatenate([stretches[i] for i in part]))
+            for part in (rest, fold, beside)
+        )
+        yield train, held_out
+
+
+def _like(data: Moments, part: Aligned) -> Views | Aligned:
+    """Take the same trials and times of the views behind `data`."""
+    views = data.views
+    if isinstance(views, Views):
+        return views.select(part.stimuli if views.epoch_length else part.samples)
+    pairs = zip(views.people, part.people, strict=True)
+    return replace(part, people=tuple(replace(p, stimuli=q.stimuli) for p, q in pairs))
+
+
+def _less_offsets(data: Moments, first: Array, counts: Array, means: Array) -> Moments:
+    """Subtract the scatter of the means (M, D, S) of those epochs or stretches that are in use."""
+    weights = np.sqrt(counts) * np.isin(first, data.views.in_use)
+    gaps = (means - data.means[..., None]) * data.gain[..., None] * weights
+    stacked = gaps.reshape(data.means.size, -1)
+    return replace(data, within=data.within - gaps @ gaps.mT, full=data.full - stacked @ stacked.T)
