@@ -10,7 +10,6 @@ from collections.abc import Callable, Sequence
 from itertools import product
 
 import numpy as np
-from scipy.linalg import eigh
 
 from bcorrca._typing import Array
 from bcorrca.views import Moments
@@ -18,6 +17,8 @@ from bcorrca.views.moments import RANK_TOLERANCE
 
 POOLINGS = (0.0, 0.2, 0.5, 0.8, 1.0)
 SHRINKAGES = (0.0, 0.003, 0.03, 0.1, 0.3, 0.6, 0.9)
+# The places of the members with full pooling.
+ONE_FILTER = np.flatnonzero(np.repeat(POOLINGS, len(SHRINKAGES)) == 1)
 N_SWEEPS = 10
 
 
@@ -54,19 +55,26 @@ def family_filters(
     values, axes = np.empty((len(t), *data.means.shape)), np.empty((len(t), *data.within.shape))
     for i, share in enumerate(poolings):
         blend = ((1 - share) * data.within + share * cohort) * (has & has.mT)
-        values[i], axes[i] = (typical, shared) if share == 1 and has.all() else np.linalg.eigh(blend)
+        values[i], axes[i] = (
+            (typical, shared) if share == 1 and has.all() else np.linalg.eigh(blend)
+        )
     inverse = invert(values)
 
     decorrelate, transposed = _decorrelation(data, earlier)
-    weights = np.tile(_corrca(data, earlier, shared, invert(typical)), (n_views, 1, len(t)))
+    start = _corrca(data, earlier, shared, invert(typical))
+    weights = np.tile(start, (n_views, 1, len(t)))
+    weights = previous = weights / _length(weights)
+    # With two views, filters of opposite sign are a solution too. Keeping a little of the last
+    # sweep damps it. Momentum then hastens the sweeps, and leaves their fixed point where it is.
+    kept = 1 / (2 * n_views - 2)
+    momentum = 0.2 * (1 + kept) ** 2
     for _ in range(n_sweeps):
         cross = transposed(_between(data, decorrelate(weights)))
         cross = cross.reshape(n_views, n_channels, len(t), -1).transpose(2, 0, 1, 3)
         pooled = (1 - t) * cross + t * cross.mean(axis=1, keepdims=True)
-        step = (axes @ (inverse * (axes.mT @ pooled))).transpose(1, 2, 0, 3)
-        # With two views, filters of opposite sign are a solution too. Keeping a little of the last
-        # sweep damps it.
-        weights = _unit(step.reshape(weights.shape)) + _unit(weights) / (2 * n_views - 2)
+        step = (axes @ (inverse * (axes.mT @ pooled))).transpose(1, 2, 0, 3).reshape(weights.shape)
+        step = step / _length(step) + kept * weights - momentum * previous
+        previous, weights = weights / _length(step), step / _length(step)
     return decorrelate(weights) * has
 
 
@@ -80,7 +88,8 @@ def average(filters: Array, within: Array, weights: Array) -> Array:
     filters = filters[..., used]
     gram = (filters.mT @ within @ filters).sum(axis=0)
     scale = np.sqrt(weights[used] / np.maximum(gram.diagonal(), 1e-300))
-    return _unit(filters * scale @ np.linalg.eigh(scale[:, None] * gram * scale)[1][:, -1:])
+    found = filters * scale @ np.linalg.eigh(scale[:, None] * gram * scale)[1][:, -1:]
+    return found / _length(found)
 
 
 def _decorrelation(data: Moments, earlier: Array) -> tuple[Callable[[Array], Array], ...]:
@@ -100,8 +109,8 @@ def _between(data: Moments, weights: Array) -> Array:
     return data.times(weights) - data.within @ weights
 
 
-def _unit(weights: Array) -> Array:
-    return weights / np.maximum(np.sqrt(np.einsum("mdc,mdc->c", weights, weights)), 1e-300)
+def _length(weights: Array) -> Array:
+    return np.maximum(np.sqrt(np.einsum("mdc,mdc->c", weights, weights)), 1e-300)
 
 
 def _corrca(data: Moments, earlier: Array, axes: Array, inverse: Array) -> Array:
@@ -111,7 +120,6 @@ def _corrca(data: Moments, earlier: Array, axes: Array, inverse: Array) -> Array
         cross = _between(data, earlier)
         found = np.linalg.pinv((earlier.mT @ cross).sum(axis=0), hermitian=True)
         between = between - cross.sum(axis=0) @ found @ cross.sum(axis=0).T
-    between, last = axes.T @ between @ axes, [len(axes) - 1] * 2
     roots = np.sqrt(inverse.T)
-    best = [r * eigh(r[:, None] * between * r, subset_by_index=last)[1][:, 0] for r in roots]
-    return axes @ np.transpose(best)
+    whitened = roots[:, :, None] * (axes.T @ between @ axes) * roots[:, None]
+    return axes @ (roots * np.linalg.eigh(whitened)[1][..., -1]).T

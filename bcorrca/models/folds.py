@@ -21,6 +21,8 @@ class Folds:
 
     Attributes
     ----------
+    by_time
+        Whether the folds are of contiguous samples.
     versions
         The moments of all the data, and then those with a free offset for each epoch or stretch,
         if that makes a difference and leaves something.
@@ -29,7 +31,8 @@ class Folds:
     def __init__(self, data: Moments, n_folds: int) -> None:
         views = as_aligned(data.views)
         samples = np.flatnonzero(views.moment_weights.any(axis=0))
-        if views.weights.sum() >= 2:
+        self.by_time = views.weights.sum() < 2
+        if not self.by_time:
             stretches = [views.samples]
             self._parts = [(train, [test]) for train, test in views.folds(n_folds)]
         else:

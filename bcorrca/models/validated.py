@@ -5,7 +5,6 @@ from copy import copy
 from typing import Any
 
 import numpy as np
-from scipy.special import stdtrit
 
 from bcorrca._arguments import check_count
 from bcorrca._typing import Array, Seed
@@ -15,27 +14,29 @@ from bcorrca.inference.problem import BCorrCAProblem
 from bcorrca.inference.solver import solve
 from bcorrca.inference.starts import shared_share, sources_from_filters
 from bcorrca.models.bayesian import BCorrCA
-from bcorrca.models.candidates import N_SWEEPS, average, candidate_names, family_filters
-from bcorrca.models.folds import Folds
+from bcorrca.models.candidates import N_SWEEPS, ONE_FILTER, average, candidate_names, family_filters
+from bcorrca.models.folds import MIN_FOLD_SAMPLES, Folds
+from bcorrca.models.held_out import Scores, score_fold, standard_error
 from bcorrca.models.linear import quadratic
 from bcorrca.views import Aligned, Moments, Views
 from bcorrca.views.preparation import should_store_full
 
 # The paper's model is fitted as it stands if it reaches this share of the best score in every fold.
 PAPER_SHARE = 0.98
-# The nominal level of the test for an active component. It is far below the rate of false alarms,
-# because the folds share their data and have chosen the candidates too.
-ACTIVE_LEVEL = 0.002
 
 
 class HeldSources(BCorrCAProblem):
-    """BCorrCA with q(Z) given: the patterns, λ and noise that go with chosen sources."""
+    """BCorrCA with q(Z) given: the patterns and λ that go with chosen sources.
+
+    The noise stays as `start` finds it, from the residuals of the least-squares patterns.
+    """
 
     def sweep(self, q: Posterior) -> Posterior:
         q = copy(q)
         q.patterns = updates.update_patterns_jointly(q)
         q.common = updates.update_common(q)
-        self._update_precisions(q)
+        q.ard = updates.update_ard(q, self.priors)
+        q.similarity = updates.update_similarity(q, self.priors)
         return q
 
     def noise_evidence(self) -> float:
@@ -83,7 +84,8 @@ class BCorrCACV(BCorrCA):
         Every held-out score of the first component: the ISC about the means of the fitted data.
     active_ : ndarray of K booleans
         Whether each component's held-out score is clearly above zero, and it has at least 1 ‰ of
-        the strongest one's power. For a p-value, use `bcorrca.statistics.significance`.
+        the strongest one's power. Without trials, and in noise that lasts as long as a fold, only
+        the candidates with full pooling are believed. For a p-value, use `bcorrca.statistics.significance`.
 
     Notes
     -----
@@ -134,42 +136,42 @@ class BCorrCACV(BCorrCA):
     def _fit(self, data: Moments, unit: float) -> None:
         self._count_components(data.ranks.max(), f"view {data.ranks.argmax()}, the richest,")
         folds = Folds(_at_equal_power(data), self.cv)
-        by_view, choice = map(np.array, zip(*self._choose(folds), strict=True))
-        scores = _mean_of_views(by_view)  # components, folds, candidates
+        components = list(self._cross_validate(folds))
+        scores = np.array([own.by_fold for own in components])
         best = scores.max(axis=-1)
         paper = np.all((best > 0) & (scores[..., 0] >= PAPER_SHARE * best))
-        self._choice = np.eye(choice.shape[1])[[0] * len(choice)] if paper else choice
         if paper:
+            self._choice = np.eye(scores.shape[-1])[[0] * len(scores)]
             super()._fit(data, unit)
         else:
+            self._choice = np.array([own.weights for own in components])
             self._fit_to_filters(data, unit, self._filters_of(folds.versions, data))
-        self.active_ &= [_above_zero(own @ w) for own, w in zip(by_view, choice, strict=True)]
+        self.active_ &= [_beats_chance(own, folds) for own in components]
 
-        first, weight = scores[0].T, self._choice[0]
         names = [name for i in range(len(folds.versions)) for name in candidate_names(i > 0)]
         self.cv_results_ = {
             "candidate": names,
-            "mean_score": first.mean(axis=1),
-            "standard_error": _standard_error(first.T),
-            "weight": weight,
+            "mean_score": scores[0].mean(axis=0),
+            "standard_error": standard_error(scores[0]),
+            "weight": self._choice[0],
         }
-        self.best_candidate_ = names[np.argmax(weight)]
-        self.best_score_ = float(first.mean(axis=1).max())
-        self.fold_scores_, self._tied_filters = first, not paper
+        self.best_candidate_ = names[np.argmax(self._choice[0])]
+        self.best_score_ = float(scores[0].mean(axis=0).max())
+        self.fold_scores_, self._tied_filters = scores[0].T, not paper
 
-    def _choose(self, folds: Folds) -> Iterator[tuple[Array, Array]]:
-        """Yield, for each component, the scores (folds, M, candidates) and the weights."""
+    def _cross_validate(self, folds: Folds) -> Iterator[Scores]:
+        """Score the candidates for each component, given each fold's own earlier components."""
         earlier: dict[int, Array] = {}
-        for component in range(1, self.n_components + 1):
-            scores, fits = [], []
+        for remaining in reversed(range(self.n_components)):
+            entries, fits = [], []
             for index, (trains, test) in enumerate(folds):
                 filters = _every_member(trains, earlier.get(index))
-                scores.append(_held_out_scores(filters, trains[0], test))
-                fits += [(filters, trains[0].within)] * (component < self.n_components)
-            weights = _weigh(_mean_of_views(np.array(scores)))
+                entries.append(score_fold(filters, trains[0], test))
+                fits += [(filters, trains[0].within)] if remaining else []
+            scores = Scores(*map(np.array, zip(*entries, strict=True)))
             for index, fit in enumerate(fits):
-                earlier[index] = _append(earlier.get(index), average(*fit, weights))
-            yield np.array(scores), weights
+                earlier[index] = _append(earlier.get(index), average(*fit, scores.weights))
+            yield scores
 
     def _filters_of(self, versions: list[Moments], data: Moments) -> Array:
         """Fit the chosen candidates, and return the filters (M, D, K) on the scale of `data`."""
@@ -181,7 +183,8 @@ class BCorrCACV(BCorrCA):
 
     def _chosen_filters(self, data: Moments, unit: float) -> Array:
         """Fit the candidates that `fit` chose to other data, without choosing again."""
-        versions = Folds(_at_equal_power(data), 2 if data.n_samples < 50 else self.cv).versions
+        n_folds = min(self.cv, int(data.n_samples) // MIN_FOLD_SAMPLES)
+        versions = Folds(_at_equal_power(data), n_folds).versions
         count = self._choice.shape[1] // len(candidate_names(False))
         return self._filters_of((versions + versions)[:count], data)
 
@@ -208,44 +211,8 @@ def _append(filters: Array | None, new: Array) -> Array:
     return new if filters is None else np.concatenate([filters, new], axis=-1)
 
 
-def _held_out_scores(filters: Array, train: Moments, test: Moments) -> Array:
-    """Return each view's mean correlation with the others, (M, candidates); NaN without data.
-
-    Signals are centred on the fitted data's means. A short fold's own means would take away the
-    slow part of the source.
-    """
-    present = (test.coverage > 0) & (test.energy > 0)
-    step = np.sqrt(test.n_samples) * (test.means - train.means) * test.gain
-    offsets = np.sum(filters * step[..., None], axis=1)
-    power = quadratic(filters, test.within, filters) + offsets**2
-    scale = np.where(present[:, None] & (power > 0), power, np.inf) ** -0.5
-    filters, offsets = filters * scale[:, None], offsets * scale
-    total = np.sum(filters * test.times(filters), axis=1) + offsets * offsets.sum(axis=0)
-    scores = (total - (scale > 0)) / max(present.sum() - 1, 1)
-    return np.where(present[:, None], scores, np.nan)
-
-
-def _mean_of_views(scores: Array) -> Array:
-    return np.nansum(scores, axis=-2) / np.maximum(np.isfinite(scores).sum(axis=-2), 1)
-
-
-def _standard_error(scores: Array) -> Array:
-    return scores.std(axis=0, ddof=1) / np.sqrt(len(scores))
-
-
-def _weigh(scores: Array) -> Array:
-    """Weigh candidates by their scores (folds, candidates), as far as the folds tell them apart.
-
-    The weight falls by a factor e for each half standard error that a candidate is behind the best.
-    """
-    behind = scores[:, [scores.mean(axis=0).argmax()]] - scores
-    weights = np.exp(-2 * behind.mean(axis=0) / max(np.median(_standard_error(behind)), 1e-6))
-    return weights / weights.sum()
-
-
-def _above_zero(scores: Array) -> bool:
-    """A t-test on scores (folds, M). Each correlation enters two of them, so half of them count."""
-    scores = scores[np.isfinite(scores)]
-    count = max(len(scores) / 2, 2)
-    limit = -stdtrit(count - 1, ACTIVE_LEVEL) / np.sqrt(count - 1)
-    return bool(scores.size and scores.mean() > limit * scores.std())
+def _beats_chance(scores: Scores, folds: Folds) -> bool:
+    """Slow noise that free filters have matched runs on into a fold. One filter matches less."""
+    if folds.by_time and scores.slow:
+        return scores.above_zero(np.isin(np.arange(len(scores.weights)), ONE_FILTER))
+    return scores.above_zero(scores.weights)

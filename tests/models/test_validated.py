@@ -1,12 +1,12 @@
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
+from scipy.signal import lfilter, resample
 
-from bcorrca import BCorrCA, BCorrCACV, CorrCA, OverfitWarning, simulate
-from bcorrca.eeg import is_available
-from bcorrca.experiments.studies.splits import SETTINGS, held_out_split
-from bcorrca.models.candidates import pooled_filters
-from bcorrca.views import second_moments
+from bcorrca import BCorrCA, BCorrCACV, CorrCA, OverfitWarning, align, simulate
+from bcorrca.metrics import isc, source_correlation
+from bcorrca.views import as_views, preparation
+from bcorrca.views.preparation import standardise
 
 
 def drifting_epochs(seed):
@@ -18,64 +18,153 @@ def drifting_epochs(seed):
     return epochs + np.random.default_rng(seed).normal(size=(4, 16, 12, 1))
 
 
+def slow(rng, shape, memory):
+    white = rng.normal(size=(*shape[:-1], shape[-1] + 200))
+    return lfilter([np.sqrt(1 - memory**2)], [1, -memory], white)[..., 200:]
+
+
+def in_slow_noise(seed, n_samples, n_sources=1):
+    rng = np.random.default_rng(seed)
+    patterns = rng.normal(size=(12, n_sources)) + 0.5 * rng.normal(size=(5, 12, n_sources))
+    signal = 0.3 * patterns @ slow(rng, (n_sources, n_samples), 0.7)
+    return signal + slow(rng, (5, 12, n_samples), 0.95)
+
+
+@pytest.mark.filterwarnings("ignore::bcorrca.OverfitWarning")
 def test_fold_scores_equal_separate_fits():
     epochs = drifting_epochs(0)
+    epochs /= np.sqrt(epochs.var(axis=(1, 3)).mean(axis=1))[:, None, None, None]
     model = BCorrCACV(cv=4).fit(epochs)
     scores = dict(zip(model.cv_results_["candidate"], model.fold_scores_, strict=True))
     for fold in range(4):
         held = np.arange(16) // 4 == fold
         train, test = epochs[:, ~held], epochs[:, held]
-        shrunk = CorrCA(shrinkage=0.1).fit(train)
-        centred = BCorrCA().fit(train - train.mean(axis=3, keepdims=True))
-        assert scores["CorrCA, shrinkage 0.1"][fold] == pytest.approx(shrunk.score(test))
-        assert scores["BCorrCA, free offsets"][fold] == pytest.approx(
-            centred.score(test), abs=0.005
+        centred = train - train.mean(axis=3, keepdims=True)
+        test = np.concatenate(
+            list((test - train.mean(axis=(1, 3), keepdims=True)).swapaxes(0, 1)), -1
         )
+        for ending, fitted in [("", train), (", free offsets", centred)]:
+            signals = CorrCA(shrinkage=0.1).fit(fitted).filters_[0, 0] @ test
+            signals /= np.linalg.norm(signals, axis=1, keepdims=True)
+            expected = (signals @ signals.T)[np.triu_indices(4, 1)].mean()
+            assert scores[f"pooling 1, shrinkage 0.1{ending}"][fold] == pytest.approx(expected)
     assert model.best_score_ == pytest.approx(model.cv_results_["mean_score"].max())
+    assert model.cv_results_["weight"].sum() == pytest.approx(1)
 
 
-@pytest.mark.filterwarnings("ignore::bcorrca.OverfitWarning")
 def test_it_rescues_a_fit_that_offsets_would_ruin():
     train, test = np.split(drifting_epochs(1), [10], axis=1)
     model = BCorrCACV().fit(train)
+    with pytest.warns(OverfitWarning):
+        plain = BCorrCA().fit(train)
     assert "free offsets" in model.best_candidate_
-    assert model.score(test) > BCorrCA().fit(train).score(test) + 0.2
+    assert model.score(test) > plain.score(test) + 0.2
 
 
-def test_it_costs_nothing_where_the_model_is_right():
-    train, test = np.split(simulate(4, 6, 3000, 1, 0.01, -6, random_state=0).views, 2, axis=2)
-    plain, model = BCorrCA().fit(train), BCorrCACV().fit(train)
-    assert model.score(test) == pytest.approx(plain.score(test), abs=0.005)
-    assert_allclose(model.similarity_, plain.similarity_, rtol=0.1)
+@pytest.mark.parametrize(
+    "arguments", [{}, {"similarity": 3.0}, {"init": "random", "n_init": 2, "random_state": 1}]
+)
+def test_with_ample_data_it_is_the_papers_model(arguments):
+    views = simulate(4, 6, 5000, 1, 0.01, 0, random_state=0).views
+    plain, model = BCorrCA(**arguments).fit(views), BCorrCACV(**arguments).fit(views)
+    assert model.best_candidate_ == "pooling 0, shrinkage 0"
+    assert_allclose(model.lower_bounds_, plain.lower_bounds_)
+    assert_allclose(model.filters_, plain.filters_)
 
 
-def test_pooled_filters_are_a_weighted_regression():
+def test_it_costs_little_where_the_model_is_right():
+    data = simulate(5, 6, 1000, 1, 1, -12, normalize=False, random_state=0)
+    plain, model = (
+        estimator(scale_views=True).fit(data.views) for estimator in (BCorrCA, BCorrCACV)
+    )
+    scores = [source_correlation(data.sources, m.transform(data.views)) for m in (plain, model)]
+    assert model._tied_filters and scores[1] > scores[0] - 0.02
+    assert_allclose(model.similarity_, plain.similarity_, rtol=0.25)
+
+
+def test_priors_reach_the_posterior():
+    views = in_slow_noise(0, 300)
+    assert_allclose(BCorrCACV(similarity=7.0).fit(views).similarity_, 7)
+    default, noisy = (BCorrCACV(noise_prior=p).fit(views) for p in (None, 100 * np.eye(12)))
+    assert noisy.noise_precision_.max() < default.noise_precision_.max() / 3
+
+
+def test_components_are_distinct_and_only_the_real_ones_are_active():
+    train, test = np.split(in_slow_noise(0, 3000, n_sources=2), 2, axis=2)
+    model = BCorrCACV(3).fit(train)
+    assert model.active_.tolist() == [True, True, False]
+    assert_allclose(np.corrcoef(model.transform(train)), np.eye(3), atol=1e-8)
+    assert (isc(model.transform_views(test))[:2] > 0.2).all()
+
+
+def test_the_sampling_rate_does_not_matter():
+    views = in_slow_noise(1, 500)
+    first, second = (BCorrCACV().fit(x) for x in (views, resample(views, 4000, axis=-1)))
+    assert first.best_candidate_ == second.best_candidate_
+    assert source_correlation(first.transform(views), second.transform(views)) > 0.999
+
+
+def test_a_louder_view_changes_nothing():
+    views, gains = in_slow_noise(2, 400), np.array([1, 30, 1, 0.5, 1])[:, None, None]
+    expected = BCorrCACV().fit_transform(views)
+    assert source_correlation(expected, BCorrCACV().fit_transform(gains * views)) > 1 - 1e-9
+
+
+@pytest.mark.parametrize("views", [in_slow_noise(3, 403), drifting_epochs(3)[:, :13]], ids=np.ndim)
+def test_lists_aligned_views_and_passes_over_the_data_agree(views, monkeypatch):
+    expected = BCorrCACV().fit(views).fold_scores_
+    assert len(expected) == 70
+    assert_allclose(
+        BCorrCACV().fit(align(list(views), match="trial")).fold_scores_, expected, atol=1e-7
+    )
+    monkeypatch.setattr(preparation, "FULL_CHANNELS", 0)
+    assert_allclose(BCorrCACV().fit(views).fold_scores_, expected, atol=1e-7)
+
+
+@pytest.mark.parametrize("n_samples", [13, 36, 200])
+@pytest.mark.parametrize("form", [np.asarray, lambda x: x[:, None], lambda x: align(list(x))])
+def test_short_averages(form, n_samples):
     rng = np.random.default_rng(0)
-    views, source = rng.normal(size=(3, 4, 50)), rng.normal(size=50)
-    views -= views.mean(axis=2, keepdims=True)
-    roots = np.sqrt(np.repeat([0.7 + 0.1, 0.1, 0.1], 50))
-    expected = np.linalg.lstsq((np.hstack(views) * roots).T, np.tile(source, 3) * roots)[0]
-    found = pooled_filters(second_moments(views), views @ source[:, None], 0.3)
-    assert_allclose(found[0, :, 0], expected)
+    signal = rng.normal(size=(20, 1)) * np.sin(np.linspace(0, 12, n_samples))
+    train, test = 0.7 * signal + rng.normal(size=(2, 10, 20, n_samples))
+    model = BCorrCACV().fit(form(train))
+    assert model.active_[0] and model.score(form(test)) > 0.7
+
+
+def test_people_with_one_trial_missing_channels_and_gaps():
+    rng = np.random.default_rng(0)
+    signal = 0.5 * rng.normal(size=(8, 1)) * np.sin(np.linspace(0, 12, 60))
+    train, test = ([signal + rng.normal(size=(n, 8, 60)) for n in (1, 3, 9, 14)] for _ in range(2))
+    for trials in train[1], test[1]:
+        trials[:, 2] = np.nan
+    train[2][::2, :, 10:30] = np.nan
+    model = BCorrCACV().fit(align(train))
+    assert model.active_[0] and model.filters_[1, 0, 2] == 0
+    assert model.score(align(test)) > 0.95 * CorrCA().fit(align(train)).score(align(test))
+
+
+@pytest.mark.parametrize(
+    ("shape", "memory"), [((4, 8, 600), 0), ((4, 8, 600), 0.98), ((8, 10, 40), 0.95)]
+)
+def test_noise_is_seldom_active(shape, memory):
+    rng = np.random.default_rng(0)
+    assert sum(BCorrCACV().fit(slow(rng, shape, memory)).active_[0] for _ in range(20)) <= 2
+
+
+def test_the_chosen_candidates_can_be_fitted_again():
+    views = drifting_epochs(0)
+    model, (data, unit) = BCorrCACV(2).fit(views), standardise(as_views(views))
+    again = model._chosen_filters(data, unit).mT @ np.hstack(list(views.swapaxes(0, 1).mT)).mT
+    assert source_correlation(again[0], model.transform_views(views)[0]) > 1 - 1e-9
 
 
 @pytest.mark.parametrize(
     ("views", "cv", "message"),
     [
         (drifting_epochs(0), 1, "cv must be"),
-        (drifting_epochs(0)[:, :1], 5, "single epoch"),
-        (drifting_epochs(0)[:, 0], 10, "too few for 10 folds"),
+        (drifting_epochs(0)[:, 0], 30, "50 samples, too few for 30 folds"),
     ],
 )
 def test_impossible_folds_are_refused(views, cv, message):
     with pytest.raises(ValueError, match=message):
         BCorrCACV(cv=cv).fit(views)
-
-
-@pytest.mark.skipif(not is_available("uci"), reason="needs the UCI recordings: run `make data`")
-def test_it_beats_corrca_on_baseline_corrected_real_eeg():
-    splits = [held_out_split(SETTINGS[4], seed) for seed in (500, 501)]
-    gains = [BCorrCACV().fit(a).score(b) - CorrCA().fit(a).score(b) for a, b in splits]
-    with pytest.warns(OverfitWarning):
-        BCorrCA().fit(splits[0].train)
-    assert np.mean(gains) > 0.03

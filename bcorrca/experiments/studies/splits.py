@@ -16,7 +16,7 @@ from bcorrca.eeg.montage import make_info
 
 # The five-box recording's layout, as nearly as the UCI cap's sound channels allow.
 UCI_CHANNELS = [
-    *("F7", "F3", "Fz", "F4", "F8", "FC5", "FC1", "FC2", "FC6", "T7", "C3", "Cz", "C4", "T8"),
+    *("F7", "F3", "Fz", "F4", "F8", "FC5", "FC1", "FC2", "FC6", "T7", "C3", "CPz", "C4", "T8"),
     *("CP5", "CP1", "CP2", "CP6", "P7", "P3", "Pz", "P4", "P8", "PO1", "POz", "PO2"),
     *("O1", "Oz", "O2"),
 ]

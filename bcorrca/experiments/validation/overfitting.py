@@ -1,112 +1,170 @@
-"""Held-out scores on real EEG with few trials: the failure, each remedy alone, and BCorrCACV."""
+"""BCorrCACV against its rivals on every real cohort, on the paper's simulations and on noise."""
 
+import warnings
 from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 import pandas as pd
+from scipy.signal import lfilter
+from sklearn.exceptions import ConvergenceWarning
 
-from bcorrca import BCorrCA, BCorrCACV, CorrCA
+from bcorrca import BCorrCA, BCorrCACV, OverfitWarning, align, simulate
 from bcorrca._typing import Array
+from bcorrca.eeg import is_available
 from bcorrca.experiments.jobs import grid
 from bcorrca.experiments.runner import Experiment, Runner
-from bcorrca.experiments.studies.protocol import fit_quietly
-from bcorrca.experiments.studies.real import require_recordings
-from bcorrca.experiments.studies.splits import OFFSETS, SETTINGS, held_out_split
-from bcorrca.inference.posterior import Posterior, Priors, noise_prior
-from bcorrca.inference.problem import BCorrCAProblem
-from bcorrca.inference.solver import solve
-from bcorrca.inference.starts import sources_from_filters, spectral_sources
-from bcorrca.metrics import isc
-from bcorrca.models.candidates import pooled_filters
-from bcorrca.models.corrca import correlated_filters
-from bcorrca.models.noise_priors import prior_covariances
-from bcorrca.models.variational import view_filters
-from bcorrca.views import Moments, as_views, second_moments
-from bcorrca.views.dependence import effective_share
-from bcorrca.views.preparation import standardise
+from bcorrca.experiments.validation import rivals
+from bcorrca.experiments.validation.cohorts import COHORTS
+from bcorrca.metrics import source_correlation
+from bcorrca.models.candidates import SHRINKAGES
+from bcorrca.views import Aligned, correlations, second_moments
+from bcorrca.views.pairings import mean_of_pairs
 
-N_SPLITS = 20
-# λ for data of unit power: departures of a hundredth of a channel's amplitude.
-FIXED_SIMILARITY = 1e4
-
-
-def _fit(
-    data: Moments, noise: Array | None = None, similarity: Any = "component", corrca: bool = False
-) -> Posterior:
-    problem = BCorrCAProblem(data, Priors(noise_prior(data, noise), similarity))
-    if corrca:
-        filters = np.tile(correlated_filters(data, 0.1)[:, :1], (len(data.within), 1, 1))
-        start = sources_from_filters(filters, data.times(filters), np.array([0.7]), data.n_samples)
-    else:
-        start = spectral_sources(data, 1)
-    return solve(problem, problem.start(start), tol=0.01, max_iter=300).posterior
+N_SPLITS, N_SIMULATIONS, N_NOISES = 10, 6, 40
+# One fit to this cohort costs as much as one to all the others, so it has fewer splits, no fit of
+# three components, and fewer iterations of BCorrCA.
+LARGEST, LARGEST_SPLITS = "Film, 293 regions", 4
+MAX_ITER, LARGEST_MAX_ITER = 100, 15
+# (views, [trials,] channels, samples)
+NOISE_SHAPES = {
+    "two recordings": (2, 8, 1000),
+    "six recordings": (6, 12, 1000),
+    "repeated trials": (5, 10, 12, 60),
+    "short averages": (10, 12, 40),
+}
 
 
-def remedies(data: Moments) -> Iterator[tuple[str, Array]]:
-    """Yield the name and the filters (M, D, 1) of each remedy, applied on its own."""
-    tempered = data.weighted(effective_share(data))
-    pooled = np.broadcast_to(data.within.mean(axis=0) / data.n_samples, data.within.shape)
-    variance = prior_covariances("variance", data)
-    yield "tempered_pooled_noise", view_filters(_fit(tempered, pooled))
-    yield "tempered_variance", view_filters(_fit(tempered, variance, corrca=True))
-    yield "fixed_similarity", view_filters(_fit(data, similarity=FIXED_SIMILARITY, corrca=True))
-    yield "pooled_filters", pooled_filters(data, _fit(data).sources.cross, 0.3)
-    centred = [x - x.mean(axis=-1, keepdims=True) for x in data.views.arrays]
-    yield "free_offsets", view_filters(_fit(second_moments(centred).scaled(data.gain)))
+def _quietly(model: BCorrCA, views: Any) -> BCorrCA:
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", OverfitWarning)
+        warnings.simplefilter("ignore", ConvergenceWarning)
+        return model.fit(views)
 
 
-def score_split(seed: int, dataset: str, n_views: int, repetition: int) -> list[dict[str, Any]]:
-    """Score every method on one split, with the epochs baseline-corrected and centred."""
-    rows = []
-    for offset in OFFSETS:
-        [setting] = [s for s in SETTINGS if (*s[:2], s.offset) == (dataset, n_views, offset)]
-        train, test = held_out_split(setting, seed)
-        data = standardise(as_views(train))[0]
-        models = {
-            "corrca": CorrCA(),
-            "corrca_shrunk": CorrCA(shrinkage=0.1),
-            "bcorrca": BCorrCA(),
-            "bcorrcacv": BCorrCACV(),
-        }
-        filters = {name: fit_quietly(model, train).filters_ for name, model in models.items()}
-        filters |= {name: found.mT * data.gain[:, None] for name, found in remedies(data)}
-        for method, own in filters.items():
-            scores = [isc(as_views(part).project(own, data.means))[0] for part in (train, test)]
-            rows.append(
-                {
-                    "offset": offset,
-                    "method": method,
-                    "in_sample": round(scores[0], 4),
-                    "held_out": round(scores[1], 4),
-                    "choice": getattr(models.get(method), "best_candidate_", None),
-                    "effective_samples": round(effective_share(data) * data.n_samples),
-                }
-            )
+def _fits(train: Aligned, count: int, max_iter: int) -> Iterator[tuple[str, str, Array]]:
+    """Yield each method's name, its setting, and its filters (M, K, D)."""
+    data = second_moments(train)
+    for shrinkage in SHRINKAGES:
+        for method in (rivals.corrca, rivals.multiset_cca):
+            yield method.__name__, f"shrinkage {shrinkage:g}", method(data, count, shrinkage).mT
+    if train.repeated:
+        yield "gtrca", "default", rivals.gtrca(data, count).mT
+    for prior in (None, "variance"):
+        model = BCorrCA(count, noise_prior=prior, tol=0.01, max_iter=max_iter, prune=False)
+        yield "bcorrca", f"{prior or 'vague'} prior", _quietly(model, train).filters_
+    yield "bcorrcacv", "default", BCorrCACV(count).fit(train).filters_
+
+
+def _overlap(filters: Array, within: Array) -> float:
+    """The largest correlation between two components of one view, in size, averaged over views."""
+    filters = filters / np.maximum(np.abs(filters).max(axis=-1, keepdims=True), 1e-300)
+    gram = filters @ within @ filters.mT
+    scale = np.sqrt(np.maximum(gram.diagonal(axis1=1, axis2=2), 1e-100))
+    return np.triu(np.abs(gram / scale[:, None] / scale[..., None]).mean(axis=0), 1).max()
+
+
+def score_split(seed: int, cohort: str, repetition: int) -> list[dict[str, Any]]:
+    """Score every method on one split. With three components, a score is the sum of their ISCs."""
+    train, test = COHORTS[cohort].split(seed)
+    within, rows = second_moments(test, store_full=False).within, []
+    for count in (1,) if cohort == LARGEST else (1, 3):
+        fits = list(_fits(train, count, LARGEST_MAX_ITER if cohort == LARGEST else MAX_ITER))
+        stacked = np.concatenate([filters for *_, filters in fits], axis=1)
+        seen, unseen = (
+            mean_of_pairs(correlations(views, stacked)).reshape(-1, count).sum(axis=1)
+            for views in (train, test)
+        )
+        rows += [
+            {
+                "n_components": count,
+                "method": method,
+                "setting": setting,
+                "in_sample": round(seen[i], 4),
+                "held_out": round(unseen[i], 4),
+                "overlap": round(_overlap(filters, within), 3),
+            }
+            for i, (method, setting, filters) in enumerate(fits)
+        ]
     return rows
 
 
-def by_split(table: pd.DataFrame) -> pd.DataFrame:
-    """Held-out scores, with a row for each setting and split and a column for each method."""
-    labels = {(s.dataset, s.n_views, s.offset): s.label for s in SETTINGS}
-    keys = zip(table["dataset"], table["n_views"], table["offset"], strict=True)
-    table = table.assign(setting=[labels[key] for key in keys])
-    wide = table.pivot(index=["setting", "repetition"], columns="method", values="held_out")
-    return wide.loc[list(labels.values())].rename_axis(columns=None)
+def score_simulation(
+    seed: int, n_views: int, n_sources: int, similarity: float, snr_db: float, repetition: int
+) -> list[dict[str, Any]]:
+    """Score both estimators against the true sources, at the size of the paper's figure 4."""
+    data = simulate(n_views, 6, 5000 // n_views, n_sources, similarity, snr_db, random_state=seed)
+    row = {}
+    for estimator in (BCorrCA, BCorrCACV):
+        sources = _quietly(estimator(n_sources), data.views).transform(data.views)
+        row[estimator.__name__.lower()] = round(source_correlation(data.sources, sources), 4)
+    return [row]
+
+
+def score_noise(seed: int, shape: str, memory: float, repetition: int) -> list[dict[str, Any]]:
+    """Fit independent noise, in which each sample keeps the share `memory` of the one before."""
+    rng, (*sizes, length) = np.random.default_rng(seed), NOISE_SHAPES[shape]
+    noise = lfilter([1], [1, -memory], rng.standard_normal((*sizes, length + 200)))[..., 200:]
+    views = align(list(noise)) if noise.ndim == 4 else noise
+    return [{"active": bool(BCorrCACV().fit(views).active_[0])}]
+
+
+def with_hindsight(table: pd.DataFrame, n_components: int = 1) -> pd.DataFrame:
+    """Keep, for each cohort and method, the rows of the setting with the best held-out mean."""
+    table = table[table["n_components"] == n_components]
+    mean = table.groupby(["cohort", "method", "setting"])["held_out"].transform("mean")
+    best = table.loc[mean.groupby([table["cohort"], table["method"]]).idxmax()]
+    return table.merge(best[["cohort", "method", "setting"]])
+
+
+def against_best_rival(table: pd.DataFrame, n_components: int = 1) -> pd.DataFrame:
+    """For each cohort, BCorrCACV's mean over the best rival's, with the paired standard error."""
+    rows = {}
+    for cohort, own in with_hindsight(table, n_components).groupby("cohort", sort=False):
+        wide = own.pivot(index="repetition", columns="method", values="held_out")
+        rival = wide.drop(columns="bcorrcacv").mean().idxmax()
+        ours, theirs = wide["bcorrcacv"], wide[rival]
+        ratio = ours.mean() / theirs.mean()
+        error = (ours - ratio * theirs).sem() / theirs.mean()
+        rows[cohort] = ours.mean(), rival, theirs.mean(), ratio, error
+    columns = ["bcorrcacv", "rival", "rival_score", "ratio", "error"]
+    return pd.DataFrame.from_dict(rows, orient="index", columns=columns)
 
 
 def run(runner: Runner) -> dict[str, pd.DataFrame]:
-    require_recordings()
-    jobs = [
-        job
-        for dataset, n_views in dict.fromkeys(setting[:2] for setting in SETTINGS)
-        for job in grid(
-            dataset=[dataset], n_views=[n_views], repetition=range(2 if runner.quick else N_SPLITS)
+    def repetitions(count: int) -> range:
+        return range(2 if runner.quick else count)
+
+    absent = sorted({c.dataset for c in COHORTS.values() if not is_available(c.dataset)})
+    if absent:
+        warnings.warn(
+            f"The table of real cohorts leaves out {', '.join(absent)}. To include them, fetch "
+            "the recordings with `make data`, and run this experiment again.",
+            stacklevel=2,
         )
+    splits = [
+        {"cohort": name, "repetition": repetition}
+        for name, cohort in COHORTS.items()
+        if cohort.dataset not in absent and not (runner.quick and name == LARGEST)
+        for repetition in repetitions(LARGEST_SPLITS if name == LARGEST else N_SPLITS)
     ]
-    return {"overfitting": runner.table(score_split, jobs)}
+    conditions: dict[str, Any] = {
+        "similarity": [1e-3, 1e3],
+        "snr_db": [-21, -15, -9, 0],
+        "repetition": repetitions(N_SIMULATIONS),
+    }
+    simulations = grid(n_views=[2, 5, 10], n_sources=[1], **conditions)
+    simulations += grid(n_views=[5], n_sources=[4], **conditions)
+    noises = grid(shape=NOISE_SHAPES, memory=[0, 0.95], repetition=repetitions(N_NOISES))
+    # The rows of a cohort that is absent must not vanish from the full table.
+    name = "overfitting-some-cohorts" if absent else "overfitting"
+    return {
+        name: runner.table(score_split, splits),
+        "overfitting-simulations": runner.table(score_simulation, simulations),
+        "overfitting-noise": runner.table(score_noise, noises),
+    }
 
 
 EXPERIMENT = Experiment(
-    "overfitting", "Held-out scores on real EEG with few trials, and the remedies", run
+    "overfitting", "BCorrCACV against its rivals: real cohorts, simulations and noise", run
 )

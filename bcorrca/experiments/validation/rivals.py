@@ -1,0 +1,47 @@
+"""The eigenproblems against which BCorrCACV is scored. Each returns filters (M, D, K)."""
+
+import numpy as np
+from scipy.sparse.linalg import LinearOperator, eigsh
+
+from bcorrca._typing import Array
+from bcorrca.models.corrca import correlated_filters
+from bcorrca.views import Moments
+
+
+def corrca(data: Moments, n_components: int, shrinkage: float) -> Array:
+    return np.tile(correlated_filters(data, shrinkage)[:, :n_components], (len(data.within), 1, 1))
+
+
+def multiset_cca(data: Moments, n_components: int, shrinkage: float) -> Array:
+    """Maximise the covariance between views, over the sum of their shrunk variances."""
+    return _leading(data, np.zeros_like(data.within), n_components, shrinkage)
+
+
+def gtrca(data: Moments, n_components: int) -> Array:
+    """Group task-related component analysis (Tanaka, 2020), of one condition's repeated trials.
+
+    To multiset CCA over all pairings, it adds twice the covariance between each view's own trials.
+    """
+    assert data.scatter is not None and data.views.repeated
+    n_trials = data.views.counts[:, :, None]
+    scatter = data.scatter * data.gain[:, :, None] * data.gain[:, None]
+    own_pairs = data.within - scatter * n_trials / (n_trials - 1)
+    return _leading(data, 2 * own_pairs, n_components, 0.0)
+
+
+def _leading(data: Moments, diagonal: Array, n_components: int, shrinkage: float) -> Array:
+    """Solve S w = ρ R w, where S is C with other diagonal blocks, and R holds C's own, shrunk."""
+    values, axes = data.spectrum
+    level = (data.energy / data.ranks)[:, None]
+    shrunk = np.where(values > 0, (1 - shrinkage) * values + shrinkage * level, np.inf)
+    white, shape = axes / np.sqrt(shrunk)[:, None], (*values.shape, -1)
+    change = diagonal - data.within
+
+    def times(vector: Array) -> Array:
+        filters = white @ vector.reshape(shape)
+        return (white.mT @ (data.times(filters) + change @ filters)).ravel()
+
+    operator = LinearOperator((values.size, values.size), times, dtype=float)
+    start = np.random.default_rng(0).standard_normal(values.size)
+    vectors = eigsh(operator, n_components, which="LA", v0=start, tol=1e-6)[1]
+    return white @ vectors[:, ::-1].reshape(shape)
