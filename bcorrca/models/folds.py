@@ -31,7 +31,7 @@ class Folds:
     def __init__(self, data: Moments, n_folds: int) -> None:
         views = as_aligned(data.views)
         samples = np.flatnonzero(views.moment_weights.any(axis=0))
-        self.by_time = views.weights.sum() < 2
+        self.by_time = bool(views.weights.sum() < 2)
         if not self.by_time:
             stretches = [views.samples]
             self._parts = [(train, [test]) for train, test in views.folds(n_folds)]

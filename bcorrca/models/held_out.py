@@ -6,25 +6,28 @@ import numpy as np
 from scipy.special import stdtrit
 
 from bcorrca._typing import Array
+from bcorrca.models.candidates import ONE_FILTER
 from bcorrca.models.linear import quadratic
 from bcorrca.views import Moments
 
-# The nominal level of the test for an active component. It is far below the rate of false alarms,
-# because the folds share their data and have chosen the candidates too.
-ACTIVE_LEVEL = 0.002
+# The nominal levels of the tests for an active component. They are below the rate of false alarms,
+# because the folds share their data. In the first test they have chosen the candidates too.
+CHOSEN_LEVEL, SHARED_LEVEL = 0.002, 0.01
 # Noise counts as slow, for folds of this length, if their means hold this share of its power.
 SLOW_SHARE = 0.25
 
 
-def score_fold(filters: Array, train: Moments, test: Moments) -> tuple[Array, Array]:
-    """Return one fold's entries of `Scores`, for filters (M, D, candidates).
+def score_fold(filters: Array, train: Moments, test: Moments) -> tuple[Array, Array, Array]:
+    """Return one fold's entries of `Scores`, for filters (M, D, candidates)."""
+    shared = _agreement(filters[..., ONE_FILTER], test, test.means)[0].mean(axis=-1)
+    # A short fold's own means would take away the slow part of the source.
+    return *_agreement(filters, test, train.means), shared
 
-    Signals are centred on the fitted data's means. A short fold's own means would take away the
-    slow part of the source.
-    """
+
+def _agreement(filters: Array, test: Moments, means: Array) -> tuple[Array, Array]:
     present = (test.coverage > 0) & (test.energy > 0)
     others = max(present.sum() - 1, 1)
-    step = np.sqrt(test.n_samples) * (test.means - train.means) * test.gain
+    step = np.sqrt(test.n_samples) * (test.means - means) * test.gain
     offsets = np.sum(filters * step[..., None], axis=1)
     power = quadratic(filters, test.within, filters) + offsets**2
     scale = np.where(present[:, None] & (power > 0), power, np.inf) ** -0.5
@@ -41,13 +44,17 @@ class Scores:
     Attributes
     ----------
     by_view : (folds, M, candidates)
-        Each view's mean correlation with the others, or NaN if it has no data in the fold.
+        Each view's mean correlation with the others, about the means of the fitted data, or NaN
+        if it has no data in the fold.
     drift : (folds, candidates)
         The share of the signals' power that lies in differences between the views' means.
+    shared : (folds, M)
+        `by_view` for the candidates with full pooling, averaged, about the fold's own means.
     """
 
     by_view: Array
     drift: Array
+    shared: Array
 
     @property
     def by_fold(self) -> Array:
@@ -63,19 +70,24 @@ class Scores:
         weights = np.exp(-2 * behind.mean(axis=0) / max(np.median(standard_error(behind)), 1e-6))
         return weights / weights.sum()
 
-    @property
-    def slow(self) -> bool:
-        """Whether the noise lasts about as long as a fold."""
-        noise = 1 - self.by_fold.mean(axis=0) @ self.weights
-        return bool(self.drift.mean(axis=0) @ self.weights > SLOW_SHARE * noise + 1e-9)
+    def beats_chance(self, by_time: bool) -> bool:
+        """Whether the chosen candidates' score is clearly above zero.
 
-    def above_zero(self, weights: Array) -> bool:
-        """A t-test of the weighted scores. Each correlation enters two of them, so half count."""
-        scores = self.by_view @ weights
-        scores = scores[np.isfinite(scores)]
-        dof = max(len(scores) / 2 - 1, 1)
-        limit = -stdtrit(dof, ACTIVE_LEVEL) / np.sqrt(dof)
-        return bool(scores.size and scores.mean() > limit * scores.std())
+        Slow noise that a fit has matched across views runs on into a fold of contiguous samples.
+        One filter for all can match little of it, and the fold's own means take most of that away.
+        """
+        weights = self.weights
+        noise = max(1 - self.by_fold.mean(axis=0) @ weights, 1e-9)
+        if by_time and self.drift.mean(axis=0) @ weights > SLOW_SHARE * noise:
+            return _above_zero(self.shared, SHARED_LEVEL)
+        return _above_zero(self.by_view @ weights, CHOSEN_LEVEL)
+
+
+def _above_zero(scores: Array, level: float) -> bool:
+    """A t-test of scores (folds, M). Each correlation enters two of them, so half of them count."""
+    scores = scores[np.isfinite(scores)]
+    dof = max(len(scores) / 2 - 1, 1)
+    return bool(scores.size and scores.mean() > -stdtrit(dof, level) * scores.std() / np.sqrt(dof))
 
 
 def standard_error(scores: Array) -> Array:

@@ -14,7 +14,7 @@ from bcorrca.inference.problem import BCorrCAProblem
 from bcorrca.inference.solver import solve
 from bcorrca.inference.starts import shared_share, sources_from_filters
 from bcorrca.models.bayesian import BCorrCA
-from bcorrca.models.candidates import N_SWEEPS, ONE_FILTER, average, candidate_names, family_filters
+from bcorrca.models.candidates import N_SWEEPS, average, candidate_names, family_filters
 from bcorrca.models.folds import MIN_FOLD_SAMPLES, Folds
 from bcorrca.models.held_out import Scores, score_fold, standard_error
 from bcorrca.models.linear import quadratic
@@ -85,7 +85,8 @@ class BCorrCACV(BCorrCA):
     active_ : ndarray of K booleans
         Whether each component's held-out score is clearly above zero, and it has at least 1 ‰ of
         the strongest one's power. Without trials, and in noise that lasts as long as a fold, only
-        the candidates with full pooling are believed. For a p-value, use `bcorrca.statistics.significance`.
+        the candidates with full pooling are believed. For a p-value, use
+        `bcorrca.statistics.significance`.
 
     Notes
     -----
@@ -146,7 +147,7 @@ class BCorrCACV(BCorrCA):
         else:
             self._choice = np.array([own.weights for own in components])
             self._fit_to_filters(data, unit, self._filters_of(folds.versions, data))
-        self.active_ &= [_beats_chance(own, folds) for own in components]
+        self.active_ &= [own.beats_chance(folds.by_time) for own in components]
 
         names = [name for i in range(len(folds.versions)) for name in candidate_names(i > 0)]
         self.cv_results_ = {
@@ -209,10 +210,3 @@ def _every_member(versions: list[Moments], earlier: Array | None) -> Array:
 
 def _append(filters: Array | None, new: Array) -> Array:
     return new if filters is None else np.concatenate([filters, new], axis=-1)
-
-
-def _beats_chance(scores: Scores, folds: Folds) -> bool:
-    """Slow noise that free filters have matched runs on into a fold. One filter matches less."""
-    if folds.by_time and scores.slow:
-        return scores.above_zero(np.isin(np.arange(len(scores.weights)), ONE_FILTER))
-    return scores.above_zero(scores.weights)
