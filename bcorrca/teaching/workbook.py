@@ -9,7 +9,7 @@ import inspect
 import sys
 import textwrap
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from types import SimpleNamespace
 from typing import Any
@@ -26,9 +26,18 @@ FOLDER = Path("my_answers")
 
 @dataclass(frozen=True, kw_only=True)
 class Part(Exercise):
-    """An exercise that is a part of BCorrCA. Its `name` is that of its solution in `plain`."""
+    """An exercise that is a part of BCorrCA.
+
+    Attributes
+    ----------
+    name
+        That of its solution in `plain`.
+    last_first
+        Whether the last result feeds the first, and so is the one to blame when both are wrong.
+    """
 
     name: str
+    last_first: bool = False
 
     @property
     def path(self) -> Path:
@@ -50,6 +59,12 @@ class Part(Exercise):
             return self._revive(self.path.read_text(encoding="utf-8")), "**yours**"
         except Exception as error:  # the file is the student's to edit
             return book, f"the book's, because `{self.path.as_posix()}` fails: {error}"
+
+    def _difference(self, result: Any, expected: Any) -> str | None:
+        if self.last_first and isinstance(result, tuple) and len(result) == len(self.returns):
+            backwards = replace(self, returns=self.returns[::-1], last_first=False)
+            return backwards._difference(result[::-1], expected[::-1])
+        return super()._difference(result, expected)
 
     def _save(self, answer: Callable[..., Any]) -> str:
         try:

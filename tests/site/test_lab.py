@@ -1,67 +1,16 @@
 """A chapter in a running JupyterLab: it runs, typesets its maths and recomputes its widget."""
 
-import json
-import os
-import shutil
-import subprocess
-import sys
-import time
-
-import pytest
 from playwright.sync_api import expect
-
-from tools.chapters import BOOK
 
 CHAPTER = "01-shared-signals.ipynb"
 PATIENCE = 120_000  # milliseconds
 
 
-@pytest.fixture
-def chapter_url(tmp_path):
-    """Serve a copy of the chapter from JupyterLab on loopback, away from the user's settings."""
-    shutil.copy(BOOK / CHAPTER, tmp_path)
-    folders = {
-        f"JUPYTER_{kind}_DIR": str(tmp_path / kind) for kind in ["CONFIG", "DATA", "RUNTIME"]
-    }
-    options = [
-        "--no-browser",
-        "--allow-root",
-        "--ip=127.0.0.1",
-        "--expose-app-in-browser",
-        "--LabApp.news_url=None",
-        "--LabApp.extension_manager=readonly",
-        "--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate",
-    ]
-    log = tmp_path / "log"
-    with log.open("w", encoding="utf-8") as output:
-        server = subprocess.Popen(
-            [sys.executable, "-m", "jupyterlab", *options],
-            cwd=tmp_path,
-            env=os.environ | folders | {"BCORRCA_WIDGETS": "live"},
-            stdout=output,
-            stderr=output,
-        )
-    try:
-        deadline = time.monotonic() + PATIENCE / 1000
-        while "is running at" not in log.read_text(encoding="utf-8"):
-            assert server.poll() is None and time.monotonic() < deadline, log.read_text(
-                encoding="utf-8"
-            )
-            time.sleep(0.2)
-        info = json.loads(
-            next(tmp_path.glob("RUNTIME/jpserver-*.json")).read_text(encoding="utf-8")
-        )
-        yield f"{info['url']}lab/tree/{CHAPTER}?token={info['token']}"
-    finally:
-        server.terminate()
-        server.wait()
-
-
-def test_every_control_refits_the_explorer(browser, chapter_url):
+def test_every_control_refits_the_explorer(browser, serve):
     # JupyterLab draws only the cells in view, so the window is as tall as the chapter.
     with browser.new_page(viewport={"width": 1200, "height": 12_000}) as page:
         page.set_default_timeout(PATIENCE)
-        page.goto(chapter_url)
+        page.goto(serve(CHAPTER))
         page.wait_for_function(
             """window.jupyterapp?.shell.currentWidget?.sessionContext?.session?.kernel?.status
                === 'idle'"""

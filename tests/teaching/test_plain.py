@@ -24,6 +24,13 @@ def test_each_plain_function_agrees_with_the_package(name):
     assert feedback.right, feedback.text
 
 
+def test_a_wrong_covariance_is_blamed_before_the_mean_that_it_feeds():
+    def answer(X, A, Psi, J):
+        return plain.update_sources(X, A, Psi, 3 * J)
+
+    assert "`Sz`" in PARTS["update_sources"].judge(answer).text
+
+
 def test_the_whole_implementation_uses_every_part():
     assert vars(lower_bound.load_answers()).keys() == PARTS.keys()
 

@@ -85,6 +85,9 @@ gaussian_terms = Part(
         "In `L_U`, the entropy's $\\ln \\sigma_k^2$ is missing.": _off_by(
             lambda q, M, D, K, N: (0, 0, -D * np.log(q.var_u).sum() / 2)
         ),
+        "In `L_U`, `var_u` is already the square, $\\sigma_k^2$.": _off_by(
+            lambda q, M, D, K, N: (0, 0, D * np.log(q.var_u).sum() / 2)
+        ),
         "In `L_U`, the constant $DK/2$ is missing.": _off_by(
             lambda q, M, D, K, N: (0, 0, -D * K / 2)
         ),

@@ -46,6 +46,10 @@ residual_scatter = Part(
         "The patterns' covariance term is missing from the diagonal.": (
             lambda X, A, Sa, Z, Sz: plain.residual_scatter(X, A, 0 * Sa, Z, Sz)
         ),
+        "The trace is of a matrix product, `@`. With `*` it loses the covariances off the "
+        "diagonal.": (
+            lambda X, A, Sa, Z, Sz: plain.residual_scatter(X, A, Sa * np.eye(len(Z)), Z, Sz)
+        ),
         "The sources' covariance term is missing: use `E`, not the product of the means.": (
             lambda X, A, Sa, Z, Sz: (
                 plain.residual_scatter(X, A, Sa, Z, Sz) - X.shape[1] * A @ Sz @ A.T
@@ -98,6 +102,9 @@ update_ard = Part(
         ),
         "Each of the $D$ entries has the variance `var_u`, and you have counted one.": (
             lambda U, var_u: plain.update_ard(U, var_u / len(U))
+        ),
+        "Each component has its own sum of squares: sum over the channels only, `axis=0`.": (
+            lambda U, var_u: (1e-3 + len(U) / 2, 1e-3 + (np.sum(U**2) + len(U) * var_u) / 2)
         ),
         "The rate gains half the expected sum of squares.": (
             lambda U, var_u: _without_half(*plain.update_ard(U, var_u))

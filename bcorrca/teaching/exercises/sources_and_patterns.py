@@ -23,6 +23,7 @@ def _common_with(var_u: Array, total: Array) -> tuple[Array, Array]:
 
 update_common = Part(
     name="update_common",
+    last_first=True,
     returns=("`U`", "`var_u`"),
     **against_package(lambda X, s: (s.A, s.a_lam / s.b_lam, s.a_alpha / s.b_alpha), _common),
     mistakes={
@@ -73,8 +74,14 @@ def _sources_without_covariance(X: Array, A: Array, Psi: Array, J: Array) -> tup
     return np.linalg.solve(Sz, Z), Sz
 
 
+def _sources_by_entries(X: Array, A: Array, Psi: Array, J: Array) -> tuple[Array, Array]:
+    Sz = 1 / (np.eye(J.shape[1]) + J.sum(axis=0))
+    return ((Psi @ A @ Sz).mT @ X).sum(axis=0), Sz
+
+
 update_sources = Part(
     name="update_sources",
+    last_first=True,
     returns=("`Z`", "`Sz`"),
     **against_package(
         lambda X, s: (X, s.A, s.v * s.S, np.array([*map(plain.information, s.A, s.Sa, s.v * s.S)])),
@@ -85,9 +92,11 @@ update_sources = Part(
             lambda X, A, Psi, J: plain.update_sources(X, A, Psi, J - np.eye(J.shape[1]) / len(J))
         ),
         "`Sz` needs the inverse of a matrix, `np.linalg.inv`; `1 / B` inverts each entry.": (
+            _sources_by_entries
+        ),
+        "Add the identity matrix, `np.eye(K)`. Adding 1 adds it to every entry.": (
             lambda X, A, Psi, J: plain.update_sources(
-                X, A, Psi, np.linalg.inv(1 / (np.eye(J.shape[1]) + J.sum(axis=0)))[None]
-                - np.eye(J.shape[1])
+                X, A, Psi, J + (1 - np.eye(J.shape[1])) / len(J)
             )
         ),
         "You are filtering with the patterns. A filter needs the noise precision as well.": (
@@ -95,7 +104,7 @@ update_sources = Part(
         ),
         "The weights `W` lack their last factor, the covariance `Sz`.": _sources_without_covariance,
     },
-)  # fmt: skip
+)
 
 
 def _patterns(q: Any, problem: Any) -> tuple[Array, Array]:
@@ -119,6 +128,7 @@ def _patterns_with(pull: float = 1.0, old_rows: bool = False) -> Any:
 
 update_patterns = Part(
     name="update_patterns",
+    last_first=True,
     returns=("`A`", "`Sa`"),
     **against_package(
         lambda X, s: (X[0], s.A[0], s.v * s.S[0], s.Z, s.Sz, s.U, s.a_lam / s.b_lam), _patterns
