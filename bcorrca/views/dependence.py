@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 import numpy as np
+from scipy.fft import next_fast_len
 
 from bcorrca._typing import Array
 from bcorrca.views.aligned import Aligned
@@ -33,7 +34,7 @@ def effective_share(data: Moments) -> float:
     signals = signals[..., :MAX_SAMPLES] - signals[..., :MAX_SAMPLES].mean(axis=-1, keepdims=True)
     n_samples = signals.shape[-1]
     n_lags = min(MAX_LAG, n_samples // 4)
-    spectrum = np.abs(np.fft.rfft(signals, MAX_SAMPLES + 4 * MAX_LAG)) ** 2
+    spectrum = np.abs(np.fft.rfft(signals, 2 * next_fast_len((n_samples + n_lags) // 2 + 1))) ** 2
     covariance = np.fft.irfft(spectrum)[..., : n_lags + 1]
     correlation = covariance[..., 1:] / np.maximum(covariance[..., :1], 1e-300)
     # Each estimated ρ(l)² is too large by about inflation / N.
