@@ -235,12 +235,12 @@ class MultiviewEstimator(BaseEstimator):
     def _read(self, views: Any) -> Any:
         """Check views against the fitted ones, and put their channels in the model's order."""
         check_is_fitted(self, "filters_")
-        names, sizes = self._channel_names, self._n_channels
+        names, sizes, partial = self._channel_names, self._n_channels, self._fitted_aligned
         if self._one_filter:
-            views = as_views(views, False, names and names[:1], partial=self._fitted_aligned)
+            views = as_views(views, False, names and names[:1], None, partial, fitted=True)
             names, sizes = names and names[:1] * views.n_views, sizes[:1] * views.n_views
         else:
-            views = as_views(views, False, names, len(sizes), self._fitted_aligned)
+            views = as_views(views, False, names, len(sizes), partial, fitted=True)
             self._warn_of_other_people(views)
         if names and views.channel_names not in (None, names):
             views = as_aligned(views).onto(names)

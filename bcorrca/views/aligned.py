@@ -12,8 +12,8 @@ from typing import Any
 
 import numpy as np
 
-from bcorrca._arguments import check_number, make_generator
 from bcorrca._typing import Array, Seed
+from bcorrca.views import splitting
 from bcorrca.views.container import (
     BLOCK_VALUES,
     MIN_BLOCK_SAMPLES,
@@ -165,6 +165,11 @@ class Aligned:
         return weights * (self.present.sum(axis=0) > 1)
 
     @property
+    def shared_samples(self) -> Array:
+        """The indices of the times at which some two views can be compared."""
+        return np.flatnonzero(self.moment_weights.any(axis=0))
+
+    @property
     def n_samples(self) -> int:
         return round(self.moment_weights.sum())
 
@@ -197,74 +202,13 @@ class Aligned:
         train, test : Aligned
             Neither copies the data.
         """
-        check_number("test_size", test_size, 0, 1)
-        rng = make_generator(random_state)
-        if self._has_trials:
-            least = 0.5 / self.weights.sum()
-            share = np.clip(test_size, 1.01 * least, 1 - least)
-            parts = self._part([places < share for places in self._places(rng)])
-        else:
-            shared = self._shared_samples
-            size = round(test_size * len(shared))
-            parts = self._stretch(shared[rng.integers(len(shared) - size + 1) :][:size])
-        for part, title in zip(parts, ("training", "held-out"), strict=True):
-            if part.n_samples < 3 or not parts[0].coverage.all():
-                who = np.argmin(part.coverage if part.n_samples < 3 else parts[0].coverage)
-                raise ValueError(
-                    f"With test_size={test_size:g}, view {who} has no {title} data to compare with "
-                    "the others'. Change test_size or random_state, or leave that view out."
-                )
-        return parts
+        return splitting.split(self, test_size, random_state)
 
     def folds(
         self, n_folds: int, by: str | None = None, rng: np.random.Generator | None = None
     ) -> list[tuple["Aligned", "Aligned"]]:
         """Return up to `n_folds` pairs (train, test), by whole "trials" or stretches of "time"."""
-        if by == "time" or (by is None and not self._has_trials):
-            shared = self._shared_samples
-            return [self._stretch(i) for i in np.array_split(shared, min(n_folds, len(shared)))]
-        n_folds = min(n_folds, int(self.weights.sum()))
-        index = [np.floor(places * n_folds) for places in self._places(rng)]
-        pairs = [self._part([own == fold for own in index]) for fold in range(n_folds)]
-        return [(train, test) for train, test in pairs if test.weights.any()]
-
-    @property
-    def _has_trials(self) -> bool:
-        return bool(self.weights.sum() >= 2)
-
-    @property
-    def _shared_samples(self) -> Array:
-        return np.flatnonzero(self.moment_weights.any(axis=0))
-
-    def _places(self, rng: np.random.Generator | None) -> list[Array]:
-        """Spread each person's trials of each stimulus evenly over [0, 1).
-
-        A stimulus has one phase for everybody, so if it is shown once it has one place.
-        """
-        shuffle = np.arange if rng is None else rng.permutation
-        phases = np.zeros(len(self.labels))
-        phases[self.stimuli] = (shuffle(len(self.stimuli)) + 0.5) / len(self.stimuli)
-        places = []
-        for person, counts in zip(self.people, self.counts, strict=True):
-            trials = person.trials[shuffle(len(person.trials))]
-            trials = trials[np.argsort(person.stimuli[trials], kind="stable")]
-            own = person.stimuli[trials]
-            rank = np.arange(len(own)) - np.searchsorted(own, own)
-            places.append(np.full(len(person.stimuli), np.nan))
-            places[-1][trials] = (rank + phases[own]) / counts[own]
-        return places
-
-    def _part(self, held_out: list[Array]) -> tuple["Aligned", "Aligned"]:
-        return self.keep([~own for own in held_out]), self.keep(held_out)
-
-    def _stretch(self, held_out: Array) -> tuple["Aligned", "Aligned"]:
-        if not 0 < len(held_out) < len(self._shared_samples):
-            raise ValueError(
-                f"The views share {len(self._shared_samples)} samples, too few to hold out that "
-                "share of them. Change the share, or supply more data."
-            )
-        inside = (self.samples >= held_out[0]) & (self.samples <= held_out[-1])
-        return self.during(self.samples[~inside]), self.during(self.samples[inside])
+        return splitting.folds(self, n_folds, by, rng)
 
     def keep(self, masks: Sequence[Array]) -> "Aligned":
         """Keep the trials marked in each person's mask."""
@@ -278,7 +222,7 @@ class Aligned:
 
     def head(self, n_samples: int) -> "Aligned":
         """Keep about the first `n_samples` moments."""
-        samples = self._shared_samples[:n_samples]
+        samples = self.shared_samples[:n_samples]
         stimuli = self.stimuli[: -(-n_samples // len(samples))]
         if len(samples) == len(self.samples) and len(stimuli) == len(self.stimuli):
             return self
@@ -313,12 +257,13 @@ class Aligned:
         chosen = np.arange(self.n_views)[which]
         if chosen.ndim != 1:
             raise TypeError(f"Select people with a slice or a list, as in views[:4]. {SPLITTERS}")
-        lists = {name: getattr(self, name) for name in ("channel_names", "channel_types")}
+        names, types = self.channel_names, self.channel_types
         return replace(
             self,
             people=tuple(self.people[m] for m in chosen),
             n_channels=[self.n_channels[m] for m in chosen],
-            **{name: own and [own[m] for m in chosen] for name, own in lists.items()},
+            channel_names=names and [names[m] for m in chosen],
+            channel_types=types and [types[m] for m in chosen],
         )
 
     # Reading

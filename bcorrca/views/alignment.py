@@ -53,6 +53,9 @@ def align(views: Any, match: str = "condition", start: str | None = None) -> Ali
     across old and new names such as T3 and T7. The model's channels are the union, in the order
     of ``info_``. Projectors that are set are applied, to a copy.
 
+    The data of MNE objects are copied once, and so are arrays that lack a channel, wholly or for a
+    while. Other arrays are read in place. A fit then keeps to its ``memory_limit``.
+
     A span annotated as bad is a gap for that person alone. If it names channels, only their
     values are discarded, and replaced by what the person's other channels predict.
 

@@ -17,6 +17,7 @@ PERSONAL = re.compile(
 
 def require_one_rate(recordings: list[Recording]) -> None:
     """Refuse rates that differ by enough to drift half a sample apart."""
+    _require_even_steps(recordings)
     rates = [_rate(view) for view in recordings]
     for m, (view, rate) in enumerate(zip(recordings, rates, strict=True)):
         if rate is None or rates[0] is None:
@@ -28,6 +29,19 @@ def require_one_rate(recordings: list[Recording]) -> None:
                 f"View {m} has a sampling rate of {rate:g} Hz and view 0 of {rates[0]:g} Hz. "
                 f"Resample them to one rate: [view.copy().resample({min(rate, rates[0]):g}) for "
                 "view in views]."
+            )
+
+
+def _require_even_steps(recordings: list[Recording]) -> None:
+    """A data frame's times can show that rows are missing, which shifts all that follows them."""
+    clocks = [view.times for view in recordings if view.sfreq is None and view.times is not None]
+    if len(clocks) < len(recordings) or all(np.array_equal(own, clocks[0]) for own in clocks):
+        return
+    for m, steps in enumerate(map(np.diff, clocks)):
+        if len(steps) and steps.max() > 1.75 * np.median(steps) > 0:
+            raise ValueError(
+                f"The times of view {m} jump after {clocks[m][steps.argmax()]:g}, so rows are "
+                "missing. Put them back as NaN, with the frame's reindex, and pass align(views)."
             )
 
 

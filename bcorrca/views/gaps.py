@@ -16,7 +16,7 @@ def find_gaps(data: Array, m: int) -> tuple[Array, Array, Array | None, float]:
     Returns the data without the channels that hold only NaN, which channels are kept, which
     samples are good (None if all are), and the share of values that were filled in.
     """
-    kept = np.ones(data.shape[1], dtype=bool)
+    kept: Array = np.ones(data.shape[1], dtype=bool)
     with np.errstate(invalid="ignore", over="ignore"):
         if data.dtype.kind != "f" or np.isfinite(data.sum()):
             return data, kept, None, 0.0
@@ -34,7 +34,7 @@ def find_gaps(data: Array, m: int) -> tuple[Array, Array, Array | None, float]:
         )
     if not kept.all():
         data, missing = data[:, kept], missing[:, kept]
-    good = ~missing.all(axis=1)
+    good = np.asarray(~missing.all(axis=1))
     missing &= good[:, None]
     if missing.any():
         data = data.copy() if kept.all() else data

@@ -24,6 +24,7 @@ def as_views(
     channel_names: list[list[str]] | None = None,
     n_views: int | None = None,
     partial: bool = False,
+    fitted: bool = False,
 ) -> Any:
     """Check the shapes of the views and wrap them. Their values are checked as they are read.
 
@@ -41,9 +42,11 @@ def as_views(
         The number of views that a fitted model expects.
     partial
         Whether a view may lack some of `channel_names`.
+    fitted
+        Whether a fitted model is asking, which checks the number of channels itself.
     """
     ready = isinstance(views, Views | Aligned)
-    views = views if ready else as_sequence(views)
+    views = views if ready else as_sequence(views, n_views=n_views)
     count = views.n_views if ready else len(views)
     if n_views not in (None, count):
         raise ValueError(
@@ -51,9 +54,11 @@ def as_views(
             "filters, so pass the same views in the same order, or fit again. To score new "
             "people against these, use statistics.isc_against."
         )
+    if ready and count < 2:
+        raise ValueError(f"Got {count} view(s), and at least two views are needed. Select more.")
     if ready:
         return views
-    recordings = as_recordings(views)
+    recordings = as_recordings(views, fitted=fitted)
     first = recordings[0]
     if first.channels is not None:
         return _by_name(recordings, same_channels, channel_names, partial)

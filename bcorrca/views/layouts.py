@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from bcorrca._typing import Array
-from bcorrca.exceptions import DataWarning, warn
+from bcorrca.views.axes import check_axes, check_stack
 from bcorrca.views.recordings import Recording, from_mne, is_recording
 
 FORMS = (
@@ -17,12 +17,9 @@ FORMS = (
 CLOCK = re.compile(r"(times?|timestamps?|t|sec(ond)?s?|ms|latency)([\s_(\[].*)?", re.IGNORECASE)
 COUNTER = re.compile(r"samples?|index|frame|volume|tr|unnamed: 0", re.IGNORECASE)
 GROUPS = {"epoch", "trial", "condition", "subject", "participant"}
-# The correlation of neighbouring values from which an axis looks like time.
-SMOOTH = 0.3
-COMMON_CAP = 64
 
 
-def as_sequence(views: Any, fewest: int = 2) -> Any:
+def as_sequence(views: Any, fewest: int = 2, n_views: int | None = None) -> Any:
     """Return a list with one item a view, or a numeric array whose first axis is the views."""
     if is_recording(views):
         raise ValueError(
@@ -38,7 +35,8 @@ def as_sequence(views: Any, fewest: int = 2) -> Any:
         _refuse_struct(views, "The input")
         if views.ndim not in (3, 4):
             raise ValueError(f"Got a {views.ndim}-D array of shape {views.shape}. {FORMS}")
-        _check_stack(views)
+        if len(views) != n_views:
+            check_stack(views)
     elif isinstance(views, Mapping):
         raise ValueError(
             "Got a dict as the views. If it has one recording for each person, pass align(views) "
@@ -58,8 +56,12 @@ def as_sequence(views: Any, fewest: int = 2) -> Any:
     return views
 
 
-def as_recordings(views: Any, gaps: bool = False) -> list[Recording]:
-    """Describe each view, and require one form of all. With `gaps`, masked values become NaN."""
+def as_recordings(views: Any, gaps: bool = False, fitted: bool = False) -> list[Recording]:
+    """Describe each view, and require one form of all.
+
+    With `gaps`, masked values become NaN. A `fitted` model knows its channels, so it need not guess
+    at the axes, and takes stretches of any length.
+    """
     found = [_as_recording(view, m, gaps) for m, view in enumerate(views)]
     first = found[0]
     for m, view in enumerate(found):
@@ -77,8 +79,8 @@ def as_recordings(views: Any, gaps: bool = False) -> list[Recording]:
                 f"View {m} has shape {view.shape} and view 0 has {first.shape}. "
                 "Pass every view as epochs, or every view as continuous data."
             )
-    if first.channels is None:
-        _check_axes([view.source for view in found])
+    if first.channels is None and not fitted:
+        check_axes([view.source for view in found])
     return found
 
 
@@ -128,9 +130,6 @@ def _refuse_struct(array: Array, whose: str) -> None:
         )
 
 
-# Data frames
-
-
 def _is_frame(view: Any) -> bool:
     return hasattr(view, "columns") and hasattr(view, "iloc")
 
@@ -154,10 +153,9 @@ def _from_frame(frame: Any, m: int) -> Recording:
     if len(words) == 1 and frame[words[0]].is_unique and _are_names(list(frame[words[0]])):
         frame = frame.set_index(words[0])
     by_row, by_column = _are_names(list(frame.index)), _are_names(list(frame.columns))
+    by_column |= any(CLOCK.fullmatch(str(label)) for label in frame.columns)
     if by_row and by_column:
         by_row = len(frame.index) <= len(frame.columns)
-    clocks = [x for x in frame.columns if CLOCK.fullmatch(str(x))]
-    by_column |= bool(clocks) and not by_row
     timed = frame.index.dtype.kind in "fmM" and frame.columns.dtype.kind != "f"
     if not (by_row or by_column):
         array = _as_array(frame.T if timed else frame, m)
@@ -174,79 +172,3 @@ def _from_frame(frame: Any, m: int) -> Recording:
     array = _as_array(frame.to_numpy(dtype=float, na_value=np.nan).T, m)
     channels = {str(name): row for row, name in enumerate(frame.columns)}
     return Recording("a data frame", array, array.shape, channels, times=times)
-
-
-# Axes
-
-
-def _smoothness(array: Array, axis: int) -> float:
-    """The correlation of neighbours along an axis, in a corner of the array."""
-    corner = np.moveaxis(array, axis, -1)
-    corner = np.array(corner[(slice(16),) * (array.ndim - 1) + (slice(256),)], dtype=float)
-    corner = corner[np.isfinite(corner).all(axis=-1)]
-    corner -= corner.mean(axis=-1, keepdims=True)
-    return float(np.sum(corner[:, 1:] * corner[:, :-1]) / (np.sum(corner**2) or 1))
-
-
-def _looks_like_time(array: Array, axis: int) -> bool:
-    """Whether values change smoothly along this axis, and far less so along the last."""
-    return _smoothness(array, axis) > max(SMOOTH, 2 * _smoothness(array, -1))
-
-
-def _check_stack(views: Array) -> None:
-    count, last = views.shape[0], views.shape[-1]
-    if count < max(views.shape[1:]) or count < 50:
-        return
-    if (views.ndim == 3 and count > 3 * last) or _looks_like_time(views, 0):
-        order = "(samples, channels, people), pass views.transpose(2, 1, 0)"
-        if views.ndim == 4:
-            order = "(samples, channels, trials, people), pass views.transpose(3, 2, 1, 0)"
-        raise ValueError(
-            f"An array of shape {views.shape} means {count} views, so its axes look swapped: "
-            f"samples belong on the last axis, and views on the first. If it is {order}. If it "
-            "really holds that many views, pass list(views)."
-        )
-
-
-def _check_axes(arrays: list[Array]) -> None:
-    first = arrays[0]
-    if first.ndim == 2:
-        _check_continuous(arrays)
-        return
-    n_trials, n_channels, length = first.shape
-    remedy = (
-        f"View 0 has shape {first.shape}, which means {n_trials} trials of {n_channels} channels "
-        f"and {length} samples, but its axes look swapped. For EEGLAB's (channels, samples, "
-        "trials), pass [x.transpose(2, 0, 1) for x in views]; for (trials, samples, channels), "
-        "x.transpose(0, 2, 1); for (samples, channels, trials), x.transpose(2, 1, 0); for one "
-        "array (channels, samples, trials, people), views.transpose(3, 2, 0, 1). If the "
-        "shape is right, wrap each view in mne.EpochsArray."
-    )
-    if length == 1 or max(n_trials, n_channels) < 32:
-        return
-    # A longer axis that is smooth, when the last is not, is time. But up to COMMON_CAP values
-    # could be neighbouring electrodes, in noise that is white.
-    longer = [axis for axis in (0, 1) if first.shape[axis] > max(length, 31)]
-    smooth = [first.shape[axis] for axis in longer if _looks_like_time(first, axis)]
-    wide = n_channels > max(n_trials, 31) and _smoothness(first, -1) < SMOOTH
-    ragged = len({x.shape[:2] for x in arrays}) == 1 < len({x.shape[2] for x in arrays})
-    if max(smooth, default=0) > COMMON_CAP or (wide and ragged):
-        raise ValueError(remedy)
-    if smooth or (wide and (n_channels > max(length, COMMON_CAP) or _looks_like_time(first, 1))):
-        warn(remedy, DataWarning)
-
-
-def _check_continuous(arrays: list[Array]) -> None:
-    for m, array in enumerate(arrays):
-        n_channels, length = array.shape
-        refuse = n_channels > 3 * length
-        if refuse or (m == 0 and n_channels > max(length, 47) and _looks_like_time(array, 0)):
-            remedy = (
-                f"View {m} has {n_channels} channels and only {length} samples, so its axes look "
-                "swapped. If each view is (samples, channels), pass [x.T for x in views]. If the "
-                "views are one array (channels, samples, people), pass views.transpose(2, 0, 1). "
-                "If the shape is right, wrap each view in mne.io.RawArray."
-            )
-            if refuse:
-                raise ValueError(remedy)
-            warn(remedy, DataWarning)

@@ -19,11 +19,10 @@ def should_store_full(
 ) -> bool:
     """Choose between storing C and passing over the data, or refuse a problem that is too large."""
     n_views, n_channels, n_samples = views.n_views, max(views.n_channels), views.n_samples
-    if n_samples < 3 or (n_channels > 3 * n_samples and _unlabelled(views)):
+    if n_samples < 3:
         raise ValueError(
-            f"View {np.argmax(views.n_channels)} has {n_channels} channels and only {n_samples} "
-            "samples, so its axes look swapped. Put channels before samples (transpose each "
-            "view), or supply more samples."
+            f"The views have only {n_samples} samples that can be compared. Supply more, and check "
+            "that their good spans overlap and that the axes are not swapped."
         )
     size = n_views * n_channels
     block = max(BLOCK_VALUES, size * max(MIN_BLOCK_SAMPLES, views.epoch_length or 0))
@@ -41,11 +40,6 @@ def should_store_full(
     full = 8 * 5 * size**2
     affordable = min(memory_limit * GIGABYTE - needed, max(4 * size * n_samples, 0.05 * GIGABYTE))
     return size <= FULL_CHANNELS * n_components * n_fits and full <= affordable
-
-
-def _unlabelled(views: Views | Aligned) -> bool:
-    """Whether only the shapes say which axis is which. `align` has already judged them."""
-    return isinstance(views, Views) and views.channel_names is None
 
 
 def _aligned_memory(views: Aligned) -> int:

@@ -135,7 +135,13 @@ def from_mne(view: Any, m: int) -> Recording:
         _require_averages(parts, m)
         bads |= {name for part in parts for name in set(channels) - set(part.ch_names)}
         kind, shape = "a list of Evoked", (len(parts), *shape)
-        extra = {"conditions": [_tags(name) for name in keys or (p.comment or "" for p in parts)]}
+        labels = keys or [part.comment or "" for part in parts]
+        if len(labels) > 1 and {"", "No comment"} & set(labels):
+            raise ValueError(
+                f"The averages of view {m} do not say which condition each is. Set their comment, "
+                "or pass a dict from each condition to its average."
+            )
+        extra = {"conditions": [_tags(label) for label in labels]}
     elif kind == "Epochs":
         if not len(first):
             raise ValueError(

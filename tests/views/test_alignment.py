@@ -251,6 +251,15 @@ def marked(x, *onsets, label="film"):
         (lambda: [VIEWS[0], VIEWS[1] * np.nan], {}, "View 1 has no good sample"),
         (lambda: [VIEWS[0], VIEWS[1] * np.inf], {}, "View 1 contains infinity"),
         (lambda: [[raw(x), raw(x)] for x in VIEWS], {}, "concatenate_raws"),
+        (lambda: [[mne.EvokedArray(x, raw(x).info)] * 2 for x in VIEWS], {}, "Set their comment"),
+        (
+            lambda: [
+                pd.DataFrame(x.T, np.arange(2000.0), NAMES).drop(m + 5.0)
+                for m, x in enumerate(VIEWS)
+            ],
+            {},
+            "jump after 4",
+        ),
         (lambda: VIEWS.mT, {}, "swapped"),
     ],
 )

@@ -259,3 +259,8 @@ def test_other_layouts_get_their_remedy(read, views, remedy):
 )
 def test_unusual_shapes_that_are_right(shape):
     assert as_views(noise(np.random.default_rng(0), *shape)).n_views == shape[0]
+
+
+def test_a_fitted_model_takes_a_stretch_of_any_length():
+    model = BCorrCA().fit(VIEWS)
+    assert_allclose(model.transform(VIEWS[..., :2]), model.transform(VIEWS)[:, :2])

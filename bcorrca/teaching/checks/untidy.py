@@ -76,6 +76,8 @@ def _spoil(raw: mne.io.RawArray, number: int, rng: np.random.Generator) -> mne.i
     if number == 1:
         raw.reorder_channels(CHANNELS[::-1])
     if number == 2:
-        raw.rename_channels(lambda name: f"EEG {OLD_NAMES.get(name, name).upper()}-REF")
+        raw.rename_channels(
+            {name: f"EEG {OLD_NAMES.get(name, name).upper()}-REF" for name in CHANNELS}
+        )
     raw.info["bads"] = [raw.ch_names[rng.integers(len(CHANNELS))]]
     return raw

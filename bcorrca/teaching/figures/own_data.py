@@ -21,7 +21,9 @@ def what_each_has(views: Aligned) -> Figure:
     for ax, table, span in zip(axes, tables, limits, strict=True):
         rows = np.vstack([table, 2 * table.all(axis=0)])
         extent = (*span, len(rows) - 0.5, -0.5)
-        ax.imshow(rows, colours, vmin=0, vmax=2, aspect="auto", interpolation="nearest", extent=extent)
+        ax.imshow(
+            rows, colours, vmin=0, vmax=2, aspect="auto", interpolation="nearest", extent=extent
+        )
         ax.hlines(np.arange(len(views)) + 0.5, *span, color="white", linewidth=2)
     axes[0].set_yticks(range(len(views) + 1), [*(f"View {m}" for m in range(len(views))), "All"])
     axes[0].set_xlabel("Time in the film (s)")
