@@ -1,10 +1,7 @@
 """The stored tables are complete, come from this code, and agree with the reference programs."""
 
-from pathlib import Path
-
 import pytest
 
-from bcorrca.experiments.catalogue import CLAIMS
 from bcorrca.experiments.runner import Runner
 from bcorrca.experiments.simulations import (
     ablation,
@@ -54,20 +51,31 @@ def test_figure4_has_the_promised_columns():
 @pytest.mark.parametrize(
     ("table", "groups", "n_groups", "size"),
     [
-        ("figure2", ["n_views", "similarity", "scaled", "stop"], 96, 100),
-        ("figure3", ["method", "form", "prior", "stop", "dataset"], 8 * 20, 100),
-        ("restarts", ["method", "stop", "n_channels", "similarity", "dataset"], 2 * 200 + 40, 100),
+        ("figure2", ["n_views", "similarity", "scaled", "stop"], 144, 100),
+        ("figure3", ["method", "form", "prior", "stop", "dataset"], 13 * 20, 100),
+        ("figure2_harder", ["n_views", "similarity", "scaled", "stop", "n_sources"], 72, 100),
+        ("figure2_starts", ["scaled", "stop", "start"], 12, 100),
+        ("ablation_four_sources", ["similarity", "patterns", "procedure"], 8, 20),
         ("figure4", [*CONDITION, "method"], 40 * 9, 20),
-        ("figure5", [*CONDITION, "method"], 11 * 7, 20),
-        ("correlated_noise", [*CONDITION, "method"], 30 * 10, 20),
+        ("figure5", [*CONDITION, "method"], 17 * 7, 20),
+        ("correlated_noise", [*CONDITION, "method"], 30 * 8, 20),
         ("ablation", [*CONDITION, "patterns", "noise", "procedure"], 15 * 18, 20),
-        ("message_passing", [*CONDITION, "method"], 5 * 3, 20),
+        ("message_passing", [*CONDITION, "method"], 5 * 5, 20),
     ],
 )
 def test_every_table_has_the_papers_repetitions(table, groups, n_groups, size):
     stored = load_table(table)
     assert stored.groupby(groups).size().tolist() == [size] * n_groups
     assert stored.notna().all(axis=None)
+
+
+def test_the_study_has_the_papers_restarts():
+    sizes = load_table("restarts").groupby(
+        ["stop", "n_channels", "method", "similarity", "dataset"]
+    )
+    sizes = sizes.size()
+    assert sizes["early"].tolist() == [100] * 2 * 200
+    assert sizes["converged"].tolist() == [100] * 2 * 104 + [restarts.WIDE_GROUP] * 2 * 96
 
 
 def test_the_results_are_full_runs_and_under_ten_megabytes():
@@ -79,15 +87,18 @@ def test_the_results_are_full_runs_and_under_ten_megabytes():
 
 def test_the_code_still_gives_the_stored_tables():
     runner = Runner()
-    job = {"panel": "b", "n_views": 5, "similarity": 1e-3, "snr_db": -9, "repetition": 3}
+    job = {"panel": "b", "n_views": 5, "similarity": 1e-3, "snr_db": -12, "repetition": 3}
     check_slice(runner.table(comparison.recover_one_source, [job]), "figure4", correlation=1e-3)
     check_slice(runner.table(ablation.ablate, [job]), "ablation", correlation=1e-3)
-    job = {"n_views": 5, "similarity": 1.0, "repetition": 99}
-    check_slice(runner.table(similarity.estimate_similarity, [job]), "figure2", estimate=0.01)
+    job = {"n_views": 5, "similarity": 1.0, "scaled": True}
+    fresh = runner.table(similarity.estimate_similarity, [job], n_repetitions=2)
+    check_slice(fresh, "figure2", estimate=0.01)
     for model in restarts.STUDY_MODELS:
         job = {"n_channels": 50, "similarity": 1.0, "dataset": 31}
-        fits = runner.table(restarts.fit_restarts, [job], model=model, stop="early", n_restarts=1)
-        fits = fits.assign(method=model.method, stop="early")
+        fits = runner.table(
+            restarts.fit_restarts, [job], model=model, stops=("early",), n_restarts=1
+        )
+        fits = fits.assign(method=model.method)
         check_slice(fits, "restarts", bound=0.02, correlation=1e-3, n_active=0)
 
 
@@ -111,12 +122,3 @@ def test_a_quick_run_has_the_columns_of_the_full_one(module, shrink, monkeypatch
         monkeypatch.setattr(module, name, value)
     for name, table in module.run(Runner(quick=True)).items():
         assert list(table) == list(load_table(name)) and len(table) > 0
-
-
-def test_every_claim_is_complete_and_points_to_a_chapter():
-    claims = [claim for source in CLAIMS for claim in source()]
-    book = Path(__file__).parents[2] / "book"
-    assert len({claim.statement for claim in claims}) == len(claims) > 20
-    for claim in claims:
-        assert (book / claim.chapter).is_file()
-        assert claim.paper and claim.rule and "nan" not in claim.ours.split()

@@ -1,5 +1,6 @@
 """BCorrCA written as a BayesPy graph: an implementation that shares no update with ours."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -40,7 +41,8 @@ def fit_message_passing(
     common_pattern: np.ndarray,
     *,
     max_sweeps: int = 100,
-    tol: float = 1e-6,
+    tol: float | None = 1e-6,
+    precisions: Mapping[str, Any] | None = None,
 ) -> MessagePassingFit:
     """Fit BCorrCA by variational message passing, from the paper's kind of start.
 
@@ -49,29 +51,36 @@ def fit_message_passing(
     views
         (M, D, N), centred and with a mean power of about 1.
     patterns, common_pattern
-        The means to start from, (M, K, D) and (K, D). Every variance and precision starts at 1.
+        The means to start from, (M, K, D) and (K, D).
     max_sweeps, tol
         Stop after this many sweeps, or when the bound changes by less than this fraction.
+        With `tol` None, the bound is computed after the last sweep alone, which is quicker.
+    precisions
+        Starting values for the nodes "Psi", "alpha" and "lam", and the precisions of q(A) and
+        q(U) under "A" and "U". By default all are 1.
     """
     from bayespy.inference import VB
 
-    n_channels = views.shape[1]
-    graph = build_graph(views, n_components=patterns.shape[1])
-    graph["A"].initialize_from_parameters(patterns.mT[:, None], 1)
-    graph["U"].initialize_from_parameters(common_pattern.T, 1)
-    graph["Psi"].initialize_from_value(np.eye(n_channels))
-    graph["alpha"].initialize_from_value(1)
-    graph["lam"].initialize_from_value(1)
+    start = {"A": 1, "U": 1, "Psi": np.eye(views.shape[1]), "alpha": 1, "lam": 1}
+    start |= precisions or {}
+    graph = build_graph(views, patterns.shape[1])
+    graph["A"].initialize_from_parameters(patterns.mT[:, None], start["A"])
+    graph["U"].initialize_from_parameters(common_pattern.T, start["U"])
+    for name in ("Psi", "alpha", "lam"):
+        graph[name].initialize_from_value(start[name])
     graph["Z"].update()
 
     engine = VB(*graph.values())
     bounds: list[float] = []
     converged = False
-    while len(bounds) < max_sweeps and not converged:
+    for sweep in range(1, max_sweeps + 1):
         for name in ("A", "U", "alpha", "lam", "Psi", "Z"):
             graph[name].update()
-        bounds.append(float(engine.compute_lowerbound()))
-        converged = len(bounds) > 1 and abs(bounds[-1] - bounds[-2]) < tol * abs(bounds[-1])
+        if tol is not None or sweep == max_sweeps:
+            bounds.append(float(engine.compute_lowerbound()))
+        if tol and sweep > 1 and abs(bounds[-1] - bounds[-2]) < tol * abs(bounds[-1]):
+            converged = True
+            break
     return MessagePassingFit(
         sources=graph["Z"].get_moments()[0][0].T,
         patterns=graph["A"].get_moments()[0][:, 0].mT,

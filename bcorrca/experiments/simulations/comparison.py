@@ -8,7 +8,7 @@ import pandas as pd
 from bcorrca import CCA, GFA, BCorrCA, CorrCA
 from bcorrca.experiments.jobs import Job, grid
 from bcorrca.experiments.runner import Experiment, Runner
-from bcorrca.experiments.simulations.factorial import fit_factorial
+from bcorrca.experiments.simulations.batched.gfa import fit_ccagfa
 from bcorrca.experiments.simulations.procedures import (
     SETTINGS,
     Dataset,
@@ -20,8 +20,11 @@ from bcorrca.simulation import Simulation
 
 N_CHANNELS = 6
 N_REPETITIONS = 20
+MAX_ITER = 20_000
 NOISE_CORRELATION = 0.8
 SNRS = (-24, -21, -18, -15, -12, -9, -6, -3, 0, 6)
+# What the paper calls very low: "below -10 dB".
+LOW_SNRS = [snr_db for snr_db in SNRS if snr_db < -10]
 METHODS = ("bcorrca", "gfa", "corrca", "cca")
 
 
@@ -37,11 +40,12 @@ FIGURE4 = (
     + _panel("d", [5], [1e-3, 1e-1, 1.0, 1e1, 1e3], [-6])
     + _panel("e", [5], [1e3], SNRS)
 )
-# The paper plots the first of these, and makes a claim about the other two.
+# The paper plots the first of these, and makes claims about the others.
 FIGURE5 = (
     _panel("similarity", [5], [1e-3, 1e-2, 1e-1, 1.0, 1e1, 1e2, 1e3], [-6])
     + _panel("snr", [5], [1e-3], [-12, 0])
     + _panel("views", [2, 10], [1e-3], [-6])
+    + _panel("faint", [5], [1e-3, 1e3], LOW_SNRS[::2])
 )
 
 
@@ -65,23 +69,24 @@ def known_parameter_sources(truth: Simulation) -> np.ndarray:
     return np.linalg.solve(precision, (filters @ truth.views).sum(axis=0))
 
 
-def estimate_sources(data: Dataset) -> dict[str, np.ndarray]:
+def estimate_sources(data: Dataset, published: bool = True) -> dict[str, np.ndarray]:
     """Each method's estimates, with the true number of components; all D for CCA and CorrCA.
 
-    Names that end in ``_paper`` follow the published programs, in place of our defaults.
+    Names that end in ``_paper`` follow the published programs. The others are the same models
+    fitted to convergence, without the pruning that our estimators add.
     """
     views, n_sources = data.truth.views, len(data.truth.sources)
     models = {
-        "bcorrca": BCorrCA(n_sources),
-        "gfa": GFA(n_sources),
+        "bcorrca": BCorrCA(n_sources, similarity="shared", prune=False, max_iter=MAX_ITER),
+        "gfa": GFA(n_sources, prune=False, max_iter=MAX_ITER),
         "corrca": CorrCA(N_CHANNELS),
         "cca": CCA(N_CHANNELS),
     }
-    return {method: model.fit(views).transform(views) for method, model in models.items()} | {
-        "bcorrca_paper": data.sources(fit_like_authors(data, n_sources)),
-        "gfa_paper": data.sources(fit_factorial(data, "gfa", "isotropic", "ccagfa", n_sources)),
-        "known": known_parameter_sources(data.truth),
-    }
+    estimates = {method: model.fit(views).transform(views) for method, model in models.items()}
+    if published:
+        estimates["bcorrca_paper"] = data.sources(fit_like_authors(data, n_sources))
+        estimates["gfa_paper"] = data.filtered(fit_ccagfa(data, n_sources).weights[0])
+    return estimates | {"known": known_parameter_sources(data.truth)}
 
 
 def score(data: Dataset, sources: np.ndarray) -> float:
@@ -89,12 +94,19 @@ def score(data: Dataset, sources: np.ndarray) -> float:
     return round(source_correlation(data.truth.sources, sources), 5)
 
 
+def both_scores(data: Dataset, sources: np.ndarray) -> dict[str, float]:
+    """The paper's score, and the subspace score of the components that it pairs with a source."""
+    matched = sources[match_sources(data.truth.sources, sources)[1]]
+    subspace = round(float(subspace_cosines(data.truth.sources, matched).mean()), 5)
+    return {"correlation": score(data, sources), "subspace": subspace}
+
+
 def recover_one_source(
     seed: int, panel: str, repetition: int, noise_correlation: float = 0.0, **condition: Any
 ) -> list[dict[str, Any]]:
     """Score every method on one data set of figure 4."""
     data = draw_dataset(seed, noise_correlation=noise_correlation, **condition)
-    estimates = estimate_sources(data)
+    estimates = estimate_sources(data, published=not noise_correlation)
     # Without the truth to choose among its components, a user would take the first.
     estimates |= {f"{method}_first": estimates[method][:1] for method in ("corrca", "cca")}
     if noise_correlation:
@@ -108,12 +120,7 @@ def recover_four_sources(
 ) -> list[dict[str, Any]]:
     """Score every method on one data set of figure 5, source by source and as a subspace."""
     data = draw_dataset(seed, n_sources=4, **condition)
-    rows = []
-    for method, sources in estimate_sources(data).items():
-        matched = sources[match_sources(data.truth.sources, sources)[1]]
-        subspace = round(float(subspace_cosines(data.truth.sources, matched).mean()), 5)
-        rows.append({"method": method, "correlation": score(data, sources), "subspace": subspace})
-    return rows
+    return [{"method": name} | both_scores(data, z) for name, z in estimate_sources(data).items()]
 
 
 def _figure4_table(runner: Runner, conditions: list[Job], **shared: Any) -> pd.DataFrame:

@@ -9,7 +9,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from bcorrca.experiments.simulations.procedures import (
+    CCAGFA_DROP,
     CCAGFA_PRECISION,
+    RELATIVE_CHANGE,
     Dataset,
     authors_start,
     authors_sweeps,
@@ -34,9 +36,6 @@ TOLERANCE = 1e-4
 MAX_ITER = 2000
 # An ARD precision this large holds U at zero, which leaves GFA's prior on the patterns.
 PINNED = 1e20
-# CCAGFA's relative tolerance, and the power below which it deletes a component.
-CCAGFA_TOLERANCE = 1e-6
-CCAGFA_DROP = 1e-7
 
 
 @dataclass(frozen=True)
@@ -74,7 +73,9 @@ class FactorialProblem(BCorrCAProblem):
         if not self.full:
             residual = np.trace(updates.residual_scatter(q, self.data), axis1=1, axis2=2)
             tau = Gamma(VAGUE + self.data.n_samples * self.data.ranks / 2, VAGUE + residual / 2)
-            q.noise = Isotropic(white_noise(self.data, 1.0).inverse_scale, tau.mean, None, tau)
+            dof = np.full(len(residual), self.data.n_samples)
+            inverse_scale = (dof / tau.mean)[:, None, None] * np.eye(self.data.within.shape[-1])
+            q.noise = Isotropic(inverse_scale, dof, None, tau)
 
 
 def make_problem(data: Moments, patterns: str, noise: str) -> FactorialProblem:
@@ -104,7 +105,7 @@ def fit_like_ccagfa(dataset: Dataset, problem: FactorialProblem, n_components: i
         problem._update_precisions(q)
         previous, bound = bound, problem.bound(q)
         dropped = q.sources.gram.diagonal() / data.n_samples < CCAGFA_DROP
-        if dropped.all() or abs(bound - previous) < CCAGFA_TOLERANCE * abs(bound):
+        if dropped.all() or abs(bound - previous) < RELATIVE_CHANGE * abs(bound):
             break
         q.sources = q.sources.without(dropped)
     return replace(q, sources=q.sources.without(dropped))

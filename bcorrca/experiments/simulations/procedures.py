@@ -13,7 +13,7 @@ from scipy.linalg import lapack
 
 from bcorrca.experiments.simulations.simultaneous import update_patterns_simultaneously
 from bcorrca.inference import gfa, updates
-from bcorrca.inference.factors import Fixed, Gamma, Rows, Sources, Wishart
+from bcorrca.inference.factors import Fixed, Gamma, Rows, Sources, Wishart, log_det
 from bcorrca.inference.posterior import Posterior, Priors, noise_prior
 from bcorrca.inference.problem import BCorrCAProblem
 from bcorrca.simulation import Simulation, simulate
@@ -21,8 +21,16 @@ from bcorrca.views import Moments, second_moments
 
 TOTAL_SAMPLES = 5000
 EARLY_SWEEPS = 100
+# Both published programs stop when their objective changes by less than this fraction.
+RELATIVE_CHANGE = 1e-6
 CCAGFA_PRECISION = 1000.0
-SETTINGS = {"total_samples": TOTAL_SAMPLES, "early_sweeps": EARLY_SWEEPS}
+# The power below which CCAGFA deletes a component.
+CCAGFA_DROP = 1e-7
+SETTINGS = {
+    "total_samples": TOTAL_SAMPLES,
+    "early_sweeps": EARLY_SWEEPS,
+    "relative_change": RELATIVE_CHANGE,
+}
 
 
 @dataclass(frozen=True)
@@ -41,9 +49,17 @@ class Dataset:
         """Random numbers for a start, independent of those that made the data."""
         return np.random.default_rng([self.seed, restart + 1])
 
+    def filtered(self, weights: np.ndarray) -> np.ndarray:
+        """The output (K, N) of the filters `weights` (M, D, K), summed over the views."""
+        return np.tensordot(weights, self.truth.views, axes=([0, 1], [0, 1]))
+
     def sources(self, q: Any) -> np.ndarray:
         """The posterior mean of the sources (K, N), up to each one's scale and offset."""
-        return np.tensordot(q.sources.weights, self.truth.views, axes=([0, 1], [0, 1]))
+        return self.filtered(q.sources.weights)
+
+    def in_own_units(self) -> "Dataset":
+        """The data without the common factor taken out, as the authors' program takes them."""
+        return replace(self, moments=self.moments.scaled(self.power**0.5), power=1.0)
 
 
 def draw_dataset(seed: int, n_views: int, **settings: Any) -> Dataset:
@@ -60,17 +76,24 @@ def white_noise(data: Moments, precision: float) -> Wishart:
     return Wishart(identity, np.full(len(identity), precision))
 
 
-def authors_start(data: Moments, n_components: int, rng: np.random.Generator) -> Posterior:
-    """The authors' start: standard normal patterns, and every variance and precision at 1."""
+def authors_start(
+    data: Moments, n_components: int, rng: np.random.Generator, prior: Wishart | None = None
+) -> Posterior:
+    """The authors' start: random patterns on the scale of the data, and λ = 1.
+
+    The noise precision starts at a thousandth of the `prior`'s S₀, which by default makes it I.
+    """
     shape = (*data.means.shape, n_components)
     cov = np.broadcast_to(np.eye(n_components), (*shape, n_components))
+    variance = data.energy.sum() / (data.n_samples * data.means.size)
+    prior = noise_prior(data) if prior is None else prior
     q = Posterior(
         sources=Sources(np.zeros(shape), cov[0, 0], np.zeros(shape), data.n_samples),
-        patterns=Rows(rng.standard_normal(shape), cov),
+        patterns=Rows(np.sqrt(variance) * rng.standard_normal(shape), cov),
         common=Rows(rng.standard_normal(shape[1:]), cov[0]),
-        ard=Gamma(1.0, np.ones(n_components)),
+        ard=Gamma(1.0, np.full(n_components, variance)),
         similarity=Fixed(np.ones((1, 1))),
-        noise=white_noise(data, 1.0),
+        noise=Wishart(prior.inverse_scale, np.full(len(data.means), 1e-3)),
     )
     q.sources = updates.update_sources(q, data)
     return q
@@ -104,7 +127,7 @@ def ccagfa_start(
 
 
 class _CholeskyWishart(Wishart):
-    """Finds its mean without the eigenvectors, which cost most of a sweep at 50 channels."""
+    """Finds its mean without the eigenvectors, which cost most of a sweep with many channels."""
 
     @cached_property
     def mean(self) -> np.ndarray:
@@ -114,16 +137,39 @@ class _CholeskyWishart(Wishart):
         return self.dof[:, None, None] * roots.mT @ roots
 
 
+def authors_objective(q: Posterior) -> float:
+    """The number that the authors' program watches: the paper's equation 10, with ⟨Ψ⟩ for S.
+
+    It differs from the bound by a constant, which matters to a stop at a *relative* change.
+    """
+    volumes = (
+        q.noise.dof @ log_det(q.noise.mean)
+        + log_det(q.patterns.cov).sum()
+        + log_det(q.common.cov).sum()
+        + q.sources.n_samples * log_det(q.sources.cov)
+    )
+    learned = (factor for factor in (q.ard, q.similarity) if isinstance(factor, Gamma))
+    rates = sum((factor.shape * np.log(factor.rate)).sum() for factor in learned)
+    return float((volumes - q.sources.second.trace()) / 2 - rates)
+
+
 def authors_sweeps(
-    problem: BCorrCAProblem, q: Posterior, n_sweeps: int = EARLY_SWEEPS
+    problem: BCorrCAProblem,
+    q: Posterior,
+    n_sweeps: int = EARLY_SWEEPS,
+    tol: float = RELATIVE_CHANGE,
 ) -> Posterior:
-    """Sweep as the authors' program does, and by default as often as it allows."""
+    """Sweep as the authors' program does, in its order and with both of its stops."""
+    objective = np.inf
     for _ in range(n_sweeps):
-        q = replace(q, patterns=update_patterns_simultaneously(q))
+        q = replace(q, sources=updates.update_sources(q, problem.data))
+        q.patterns = update_patterns_simultaneously(q)
         q.common = updates.update_common(q)
         problem._update_precisions(q)
         q.noise = _CholeskyWishart(q.noise.inverse_scale, q.noise.dof)
-        q.sources = updates.update_sources(q, problem.data)
+        previous, objective = objective, authors_objective(q)
+        if abs(objective - previous) < tol * abs(objective):
+            break
     return q
 
 
@@ -135,7 +181,7 @@ def default_problem(data: Moments) -> BCorrCAProblem:
 def fit_like_authors(
     dataset: Dataset, n_components: int, n_sweeps: int = EARLY_SWEEPS
 ) -> Posterior:
-    """BCorrCA with the authors' defaults: one λ, a random start and 100 sweeps."""
+    """BCorrCA with the authors' defaults: one λ, a random start and at most 100 sweeps."""
     data = dataset.moments
     problem = default_problem(data)
     return authors_sweeps(problem, authors_start(data, n_components, dataset.generator()), n_sweeps)

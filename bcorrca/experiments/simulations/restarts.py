@@ -1,6 +1,6 @@
 """Figure 3 and the study of 200 data sets: what the lower bound says about random restarts."""
 
-from dataclasses import replace
+from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -9,10 +9,13 @@ import pandas as pd
 from bcorrca import GFA, BCorrCA
 from bcorrca.experiments.jobs import Job, grid
 from bcorrca.experiments.runner import Experiment, Runner
+from bcorrca.experiments.simulations.batched.bcorrca import BCorrCABatch
+from bcorrca.experiments.simulations.batched.gfa import GFABatch
+from bcorrca.experiments.simulations.batched.loops import Batch
 from bcorrca.experiments.simulations.procedures import (
-    EARLY_SWEEPS,
     SETTINGS,
     Dataset,
+    authors_objective,
     authors_start,
     authors_sweeps,
     ccagfa_start,
@@ -22,14 +25,15 @@ from bcorrca.inference.factors import Gamma
 from bcorrca.inference.gfa import GFAProblem
 from bcorrca.inference.posterior import Priors, noise_prior
 from bcorrca.inference.problem import BCorrCAProblem
-from bcorrca.inference.solver import active_components, solve
 from bcorrca.metrics import source_correlation
 
 DATA: dict[str, Any] = {"n_views": 5, "n_sources": 4, "snr_db": -3}
 N_COMPONENTS = 6
 N_RESTARTS = 100
 TOLERANCE = 1e-2
-MAX_ITER = 2000
+MAX_ITER = 20_000
+# With 50 channels, restarts go in groups that fit the cache, and only the first group converges.
+WIDE_GROUP = 20
 
 
 class Model(NamedTuple):
@@ -59,7 +63,7 @@ def study_jobs() -> list[Job]:
     ]
 
 
-def _problem(data: Dataset, model: Model) -> BCorrCAProblem | GFAProblem:
+def make_problem(data: Dataset, model: Model) -> BCorrCAProblem | GFAProblem:
     moments = data.moments
     n_channels = moments.within.shape[-1]
     variance = moments.energy / (moments.n_samples * n_channels)
@@ -72,23 +76,32 @@ def _problem(data: Dataset, model: Model) -> BCorrCAProblem | GFAProblem:
     return BCorrCAProblem(moments, priors)
 
 
-def _fit(
-    data: Dataset, problem: BCorrCAProblem | GFAProblem, stop: str, rng: np.random.Generator
-) -> Any:
-    """Start as the model's published program does; take 100 plain sweeps, or the fast solver."""
-    q: Any
-    if isinstance(problem, BCorrCAProblem):
-        q = authors_start(data.moments, N_COMPONENTS, rng)
-        if stop == "early":
-            return authors_sweeps(problem, q)
-    else:
-        q = ccagfa_start(data, problem, N_COMPONENTS, rng)
-        if stop == "early":
-            plain = replace(problem, rotation=False)
-            for _ in range(EARLY_SWEEPS):
-                q = plain.sweep(q)
-            return q
-    return solve(problem, q, TOLERANCE, MAX_ITER).posterior
+def _fit_group(
+    data: Dataset, problem: BCorrCAProblem | GFAProblem, restarts: range, stops: list[str]
+) -> Iterator[tuple[str, Batch, np.ndarray]]:
+    """Yield the fits and their bounds at each stop. All the stops share the random starts."""
+    generators = [data.generator(restart) for restart in restarts]
+    if isinstance(problem, GFAProblem):
+        gfa = GFABatch(problem)
+        start = gfa.start([ccagfa_start(data, problem, N_COMPONENTS, rng) for rng in generators])
+        for stop in stops:
+            early = stop == "early"
+            fits = gfa.as_published(start) if early else gfa.converged(start, TOLERANCE, MAX_ITER)
+            yield stop, fits, fits.objective
+        return
+    prior = problem.priors.noise
+    starts = [authors_start(data.moments, N_COMPONENTS, rng, prior) for rng in generators]
+    one = authors_sweeps(problem, starts[0], n_sweeps=1)
+    constant = problem.bound(one) - authors_objective(one)
+    batch = BCorrCABatch([data.moments], problem.priors)
+    published = batch.as_published(batch.start(starts))
+    for stop in stops:
+        q = published
+        if stop == "converged":
+            q = batch.converged(published, TOLERANCE, MAX_ITER)
+        elif stop == "unlimited":
+            q = batch.as_published(published, MAX_ITER)
+        yield stop, q, q.objective + constant
 
 
 def fit_restarts(
@@ -97,23 +110,27 @@ def fit_restarts(
     similarity: float,
     dataset: int,
     model: Model,
-    stop: str,
+    stops: tuple[str, ...] = ("early", "converged"),
     n_restarts: int = N_RESTARTS,
 ) -> list[dict[str, Any]]:
-    """Fit one data set from many random starts, which all share its second moments."""
+    """Fit one data set from many random starts, and score the fits at each of the `stops`.
+
+    "early" is where the model's published program stops by default, and "unlimited" where the
+    authors' program does if its limit on sweeps is lifted. "converged" is our solver's stop.
+    """
     data = draw_dataset(seed, n_channels=n_channels, similarity=similarity, **DATA)
-    problem = _problem(data, model)
+    problem = make_problem(data, model)
+    size = WIDE_GROUP if n_channels > 8 else n_restarts
     rows = []
-    for restart in range(n_restarts):
-        q = _fit(data, problem, stop, data.generator(restart))
-        rows.append(
-            {
-                "restart": restart,
-                "bound": round(problem.bound(q), 2),
-                "n_active": int(active_components(q).sum()),
-                "correlation": round(source_correlation(data.truth.sources, data.sources(q)), 4),
-            }
-        )
+    for first in range(0, n_restarts, size):
+        restarts = range(first, min(first + size, n_restarts))
+        wanted = [stop for stop in stops if stop == "early" or first == 0]
+        for stop, fits, bounds in _fit_group(data, problem, restarts, wanted):
+            results = zip(restarts, bounds, fits.count_active(), fits.weights, strict=True)
+            for restart, bound, count, weights in results:
+                score = source_correlation(data.truth.sources, data.filtered(weights))
+                row = {"restart": restart, "stop": stop, "bound": round(bound, 2)}
+                rows.append(row | {"n_active": count, "correlation": round(score, 4)})
     return rows
 
 
@@ -131,23 +148,21 @@ def run(runner: Runner) -> dict[str, pd.DataFrame]:
     jobs, figure_jobs, n_restarts = study_jobs(), FIGURE3_JOBS, N_RESTARTS
     if runner.quick:
         jobs, figure_jobs, n_restarts = [j for j in jobs if j["dataset"] < 1], figure_jobs[:1], 4
-    # The study stops early, as the authors' program does. Its data sets include figure 3's, so
-    # those fits serve both. Converged fits are added where the paper counts the sources.
     narrow = [job for job in jobs if job["n_channels"] == 8]
-    hard = [job for job in narrow if job["similarity"] == 1e3]
-    stages = [(model, "early", jobs) for model in STUDY_MODELS]
-    stages += [(model, "converged", figure_jobs) for model in STUDY_MODELS + OTHER_MODELS]
-    stages += [(STUDY_MODELS[1], "converged", hard)]
-    study, figure = [], []
-    for model, stop, chosen in stages:
-        fits = runner.table(fit_restarts, chosen, model=model, stop=stop, n_restarts=n_restarts)
-        if chosen is not figure_jobs:
-            study.append(fits.assign(method=model.method, stop=stop))
-        fits = fits.merge(pd.DataFrame(figure_jobs)).drop(columns=["n_channels", "similarity"])
-        figure.append(fits.assign(**model._asdict(), stop=stop))
+
+    def fits(model: Model, jobs: list[Job], **stops: Any) -> pd.DataFrame:
+        table = runner.table(fit_restarts, jobs, model=model, n_restarts=n_restarts, **stops)
+        return table.assign(**model._asdict())
+
+    study = pd.concat(fits(model, jobs) for model in STUDY_MODELS)
+    # The study's data sets include figure 3's, so those fits serve both.
+    figure = [study.merge(pd.DataFrame(figure_jobs))]
+    figure += [fits(model, figure_jobs) for model in OTHER_MODELS]
+    figure += [fits(STUDY_MODELS[0], figure_jobs, stops=("unlimited",))]
+    scores = ["dataset", "restart", "bound", "n_active", "correlation", "method"]
     return {
-        "figure3": pd.concat(figure),
-        "restarts": pd.concat(study),
+        "figure3": pd.concat(figure)[[*scores, "form", "prior", "stop"]],
+        "restarts": study[["n_channels", "similarity", *scores, "stop"]],
         "single_fits": runner.table(fit_once, narrow),
     }
 

@@ -36,9 +36,33 @@ def test_each_row_of_the_simultaneous_update_is_the_printed_update_of_a_first_ro
 
 
 def test_the_authors_procedure_ends_where_the_estimator_does(data):
-    q = procedures.fit_like_authors(data, 1, n_sweeps=600)
+    start = procedures.authors_start(data.moments, 1, data.generator())
+    q = procedures.authors_sweeps(procedures.default_problem(data.moments), start, 600, tol=0)
     model = BCorrCA(tol=1e-9).fit(data.truth.views)
     np.testing.assert_allclose(q.similarity_table / data.power, model.similarity_, rtol=1e-3)
+
+
+@pytest.mark.parametrize("variant", [("shared", "full"), ("independent", "isotropic")])
+def test_the_authors_objective_is_the_bound_less_a_constant(data, variant):
+    problem = make_problem(data.moments, *variant)
+    start = procedures.authors_start(data.moments, 2, data.generator())
+    fits = [procedures.authors_sweeps(problem, start, n) for n in (2, 10, 30)]
+    for q in fits:
+        problem._update_precisions(q)  # gives q(Ψ) back its own kind, which the bound needs
+    objectives = np.array([procedures.authors_objective(q) for q in fits])
+    assert np.ptp([problem.bound(q) for q in fits] - objectives) < 1e-6 < 1 < np.ptp(objectives)
+
+
+def test_the_authors_procedure_stops_at_the_first_small_relative_change(data):
+    problem = procedures.default_problem(data.moments)
+    q = start = procedures.authors_start(data.moments, 1, data.generator())
+    objectives = [np.inf, 0.0]
+    while abs(objectives[-1] - objectives[-2]) >= 1e-4 * abs(objectives[-1]):
+        q = procedures.authors_sweeps(problem, q, 1)
+        objectives.append(procedures.authors_objective(q))
+    stopped = procedures.authors_sweeps(problem, start, 1000, tol=1e-4)
+    assert 10 < len(objectives) < 1000
+    np.testing.assert_array_equal(stopped.patterns.mean, q.patterns.mean)
 
 
 def test_removing_both_of_bcorrcas_ingredients_leaves_gfa(data):
