@@ -57,7 +57,12 @@ MOVED: dict[str, str | tuple[str, ...]] = {
     "viz.page": "teaching.page",
     "viz.panels": "teaching.figures.panels",
     "viz.prior": "teaching.figures.model",
-    "viz.recovery": "teaching.figures.recovery",
+    "viz.recovery": (
+        "teaching.figures.four_methods",
+        "teaching.figures.several_sources",
+        "teaching.figures.ablation",
+        "teaching.figures.message_passing",
+    ),
     "viz.report": "teaching.figures.reproduction_report",
     "viz.restarts": "teaching.figures.restarts",
     "viz.similarity": "teaching.figures.estimating_similarity",

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from bcorrca.experiments.claims import Claim
+from bcorrca.experiments.claims import Claim, appendix, explanations, several_sources
 from bcorrca.experiments.claims import eeg as eeg_claims
 from bcorrca.experiments.claims import recovery as recovery_claims
 from bcorrca.experiments.claims import restart as restart_claims
@@ -37,5 +37,8 @@ CLAIMS: tuple[Callable[[], list[Claim]], ...] = (
     similarity_claims.claims,
     restart_claims.claims,
     recovery_claims.claims,
+    explanations.claims,
+    several_sources.claims,
+    appendix.claims,
     eeg_claims.claims,
 )

@@ -12,6 +12,8 @@ from bcorrca.experiments.tables import load_table, results_directory
 CONDITION = ["panel", "n_views", "similarity", "snr_db"]
 DATASET = ["n_channels", "similarity", "dataset"]
 TRUE_COUNT = 4
+# A fit has lost the source below this score, and has switched it off below this power.
+LOST, SWITCHED_OFF = 0.1, 0.01
 # The reference table has four decimals, which is coarser than its smallest standard errors.
 REFERENCE_ROUNDING = 5e-5
 
@@ -29,6 +31,18 @@ def by_method(table: pd.DataFrame, value: str = "correlation", **values: Any) ->
     """One row for each selected data set and one column a method, for paired comparisons."""
     index = [*CONDITION, "repetition"]
     return select(table, **values).pivot(index=index, columns="method", values=value)
+
+
+def by_variant(table: pd.DataFrame, value: str = "correlation", **values: Any) -> pd.DataFrame:
+    """`by_method` for one procedure of an ablation: a column for each (patterns, noise)."""
+    index = [*CONDITION, "repetition"]
+    return select(table, **values).pivot(index=index, columns=["patterns", "noise"], values=value)
+
+
+def log_spread(fits: pd.DataFrame) -> pd.Series:
+    """How far each estimate of ln λ lies from the median of those with the same true λ."""
+    logs = fits["estimate"].transform("log")
+    return (logs - logs.groupby(fits["similarity"]).transform("median")).abs()
 
 
 def with_error(values: pd.Series, digits: int = 2) -> str:

@@ -5,7 +5,6 @@ import pandas as pd
 import pytest
 
 from bcorrca.experiments import summaries
-from bcorrca.experiments.claims import Claim
 from bcorrca.experiments.tables import load_table
 
 
@@ -48,16 +47,3 @@ def test_a_slice_fails_when_a_value_drifts_or_a_row_is_not_stored():
 def test_selecting_nothing_is_an_error():
     with pytest.raises(ValueError, match="no rows with"):
         summaries.select(load_table("figure4"), panel="z")
-
-
-@pytest.mark.parametrize(
-    ("conditions", "verdict"),
-    [
-        ((True, True), "holds"),
-        ((True, False), "holds in part"),
-        ((False, False), "does not hold"),
-        ((), "cannot be tested here"),
-    ],
-)
-def test_the_verdict_follows_from_the_conditions(conditions, verdict):
-    assert Claim("", "", "", "", "", conditions, "").verdict == verdict

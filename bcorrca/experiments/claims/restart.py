@@ -1,138 +1,193 @@
 """The paper's claims about restarts and the lower bound, judged from the stored fits."""
 
-from functools import partial
+from functools import cache
 
+import numpy as np
 import pandas as pd
-from scipy.stats import fisher_exact
 
-from bcorrca.experiments.claims import Claim
+from bcorrca.experiments.claims import Finding, Group, exceeds
+from bcorrca.experiments.claims.judging import LEEWAY, Docket, above, below, error, in_doubt, table
 from bcorrca.experiments.summaries import (
-    DATASET,
     TRUE_COUNT,
     accuracy_by_restarts,
     describe_restarts,
-    positive,
     select,
+    with_error,
 )
-from bcorrca.experiments.tables import load_table
 
-_claim = partial(Claim, chapter="14-restarts.ipynb")
-
-
-def _signed(value: float) -> str:
-    return f"{value:z.2f}".replace("-", "−")
-
-
-def _same_share(ours: int, our_total: int, theirs: int, their_total: int) -> bool:
-    counts = [[ours, our_total - ours], [theirs, their_total - theirs]]
-    return bool(fisher_exact(counts).pvalue > 0.05)
+CHAPTER = "14-restarts.ipynb"
+NAMES = {"bcorrca": "BCorrCA", "gfa": "GFA"}
+# The paper's mean and standard deviation, over 200 data sets, of the correlation with the score.
+PAPER = {"BCorrCA": (-0.02, 0.22), "GFA": (-0.03, 0.19)}
+claims = Docket(Group.RESTARTS)
 
 
-def _bound_claims(datasets: pd.DataFrame) -> list[Claim]:
-    early = select(datasets, stop="early").groupby("method")
-    mean, spread, count = early["recovery"].mean(), early["recovery"].std(), early["count"].mean()
-    return [
-        _claim(
-            "Section 3.2",
-            "Over restarts, the bound does not track the recovery of the sources.",
-            "Mean correlation −0.02 (BCorrCA), −0.03 (GFA)",
-            f"{_signed(mean['bcorrca'])}, {_signed(mean['gfa'])}",
-            "After 100 sweeps, the mean is within 0.1 of the paper's for (1) BCorrCA; (2) GFA.",
-            tuple((mean - [-0.02, -0.03]).abs() < 0.1),
-        ),
-        _claim(
-            "Section 3.2",
-            "That correlation varies from one data set to the next.",
-            "Standard deviation 0.22, 0.19",
-            f"{spread['bcorrca']:.2f}, {spread['gfa']:.2f}",
-            "It is within 0.1 of the paper's for (1) BCorrCA; (2) GFA.",
-            tuple((spread - [0.22, 0.19]).abs() < 0.1),
-        ),
-        _claim(
-            "Section 3.2",
-            "The bound does track the number of sources.",
-            "A clear correlation",
-            f"{_signed(count['bcorrca'])}, {_signed(count['gfa'])} with the error in the count",
-            "After 100 sweeps, the mean is below −0.3 for (1) BCorrCA; (2) GFA.",
-            tuple(count < -0.3),
-        ),
-    ]
+def _stop(published: bool) -> str:
+    return "early" if published else "converged"
 
 
-def _too_few_claims(datasets: pd.DataFrame, figure3: pd.DataFrame) -> list[Claim]:
-    hard = select(datasets, method="gfa", stop="converged", n_channels=8, similarity=1e3)
-    counts = [
-        datasets.rename(columns={"fewest": "n_active"}),
-        figure3.assign(n_channels=8, similarity=1.0),
-        load_table("single_fits"),
-    ]
-    fewest = pd.concat(counts).groupby(["method", *DATASET])["n_active"].min()
-    gfa, bcorrca = fewest["gfa"].drop((8, 1e3)), fewest["bcorrca"]
+@cache
+def _datasets(published: bool) -> dict[str, pd.DataFrame]:
+    datasets = describe_restarts(select(table("restarts"), stop=_stop(published)))
+    return {name: select(datasets, method=method) for method, name in NAMES.items()}
+
+
+def _correlations(published: bool, column: str) -> dict[str, pd.Series]:
+    return {name: rows[column].dropna() for name, rows in _datasets(published).items()}
+
+
+def _accuracy(n_restarts: int, form: str, prior: str, stop: str) -> pd.Series:
+    fits = select(table("figure3"), form=form, prior=prior, stop=stop)
+    return accuracy_by_restarts(fits, [n_restarts]).iloc[0]
+
+
+def _is_hard(datasets: pd.DataFrame) -> pd.Series:
+    return (datasets["n_channels"] == 8) & (datasets["similarity"] == 1e3)
+
+
+@claims.add(
+    "Section 3.2",
+    "Over restarts, the bound does not track the recovery of the sources.",
+    "mean correlation −0.02 for BCorrCA and −0.03 for GFA",
+    f"{CHAPTER}#figure-correlations",
+    "A data set whose restarts all agree has no correlation, and is left out.",
+)
+def _(published: bool) -> Finding:
+    values, answers = {}, {}
+    for name, found in _correlations(published, "recovery").items():
+        mean, spread = PAPER[name]
+        both = np.hypot(error(found), spread / np.sqrt(200))
+        values[f"Mean correlation, {name}"] = with_error(found)
+        answers[f"Is {name}'s within 0.1 of the paper's?"] = exceeds(
+            0.1, abs(found.mean() - mean), error=both, leeway=0.1 * LEEWAY
+        )
+    return Finding(values, answers)
+
+
+@claims.add(
+    "Section 3.2",
+    "That correlation varies from one data set to the next.",
+    "standard deviation 0.22 for BCorrCA and 0.19 for GFA",
+    f"{CHAPTER}#figure-correlations",
+)
+def _(published: bool) -> Finding:
+    values, answers = {}, {}
+    for name, found in _correlations(published, "recovery").items():
+        values[f"Standard deviation, {name}"] = f"{found.std():.2f}"
+        answers[f"Is {name}'s above 0.1?"] = exceeds(
+            found.std(), 0.1, error=error(found) / np.sqrt(2), leeway=0.1 * LEEWAY
+        )
+    return Finding(values, answers)
+
+
+@claims.add(
+    "Section 3.2",
+    "The bound does track the number of sources.",
+    "“a clear correlation”",
+    f"{CHAPTER}#figure-correlations",
+)
+def _(published: bool) -> Finding:
+    found = _correlations(published, "count")
+    return Finding(
+        {f"Correlation with the count's error, {n}": with_error(r) for n, r in found.items()},
+        {f"Is {name}'s below −0.3?": below(r, -0.3) for name, r in found.items()},
+    )
+
+
+@claims.add(
+    "Figure 3",
+    "A few restarts usually give the right number of sources.",
+    "“in most cases”, for both models",
+    f"{CHAPTER}#figure-accuracy",
+    "The paper iterates “until convergence”. Its program stops at 100 sweeps by default, and warns "
+    "that it has not converged, so we also run it with that limit lifted.",
+)
+def _(published: bool) -> Finding:
+    stops = {"BCorrCA": "converged"}
+    if published:
+        stops = {"BCorrCA, 100 sweeps": "early", "BCorrCA, no limit": "unlimited"}
+    right = {name: _accuracy(5, "component", "variance", stop) for name, stop in stops.items()}
+    right["GFA"] = _accuracy(5, "none", "vague", _stop(published))
+    return Finding(
+        {f"{name}, best of five is right": f"{share.mean():.0%}" for name, share in right.items()},
+        {
+            f"{name}: is it wrong less than a fifth of the time?": in_doubt(
+                below(1 - share, 0.2), published and name == "GFA"
+            )
+            for name, share in right.items()
+        },
+    )
+
+
+@claims.add(
+    "Section 3.2",
+    "A noise prior from the data's variance helps BCorrCA to count, and does not help GFA.",
+    "it “alleviated” a tendency to find too many",
+    f"{CHAPTER}#figure-priors",
+)
+def _(published: bool) -> Finding:
+    values, gain = {}, {}
+    for name, form in {"BCorrCA": "component", "GFA": "none"}.items():
+        old, new = (_accuracy(1, form, prior, _stop(published)) for prior in ("vague", "variance"))
+        values[f"{name}, one fit is right"] = f"{old.mean():.0%} without, {new.mean():.0%} with"
+        gain[name] = new - old
+    return Finding(
+        values,
+        {
+            "Does BCorrCA gain?": above(gain["BCorrCA"]),
+            "Does GFA gain less than 5 points?": below(gain["GFA"], 0.05),
+        },
+    )
+
+
+@claims.add(
+    "Section 3.2",
+    "With 8 channels and identical patterns, GFA can find too few sources, and its bound can "
+    "prefer that.",
+    "too few in 21 of 40 data sets, and preferred in 8",
+    f"{CHAPTER}#Too-few-sources",
+    "The converged counts are the nearer to the paper's, which suggests that it did not run CCAGFA "
+    "with the defaults that we assume.",
+)
+def _(published: bool) -> Finding:
+    datasets = _datasets(published)["GFA"]
+    hard = datasets[_is_hard(datasets)]
     some, chosen = (int((hard[column] < TRUE_COUNT).sum()) for column in ("fewest", "chosen"))
-    elsewhere, missed = (gfa < TRUE_COUNT).sum(), (bcorrca < TRUE_COUNT).sum()
-    return [
-        _claim(
-            "Section 3.2",
-            "At D = 8 and λ = 1,000, GFA can find too few sources, and its bound can prefer that.",
-            "21 of 40 data sets; preferred in 8",
-            f"{some} of {len(hard)}; preferred in {chosen}",
-            "Converged, Fisher's exact test finds no difference at 5% in (1) the first share; "
-            "(2) the second.",
-            (_same_share(some, len(hard), 21, 40), _same_share(chosen, some, 8, 21)),
-        ),
-        _claim(
-            "Section 3.2",
-            "GFA finds too few nowhere else, and BCorrCA never does.",
-            "No data set",
-            f"GFA {elsewhere} of {len(gfa)}; BCorrCA {missed} of {len(bcorrca)}",
-            "No fit of any kind has too few, for (1) GFA in the other conditions; (2) BCorrCA.",
-            (elsewhere == 0, missed == 0),
-        ),
-    ]
+    return Finding(
+        {"Data sets with too few": f"{some} of {len(hard)}", "Preferred in": f"{chosen}"},
+        {"Does any restart find too few?": some > 0, "Is that ever the best bound?": chosen > 0},
+    )
 
 
-def _figure_claims(figure3: pd.DataFrame) -> list[Claim]:
-    def accuracy(n_restarts: int, form: str, prior: str, stop: str = "converged") -> pd.Series:
-        fits = select(figure3, form=form, prior=prior, stop=stop)
-        return accuracy_by_restarts(fits, [n_restarts]).iloc[0]
-
-    models = [("component", "variance"), ("none", "vague")]
-    few = [accuracy(5, *model, stop).mean() for stop in ("converged", "early") for model in models]
-    shared = max(accuracy(100, "shared", prior).mean() for prior in ("vague", "variance"))
-    vague, informed = (accuracy(1, "component", prior) for prior in ("vague", "variance"))
-    gfa_vague, gfa_informed = (accuracy(1, "none", prior) for prior in ("vague", "variance"))
-    return [
-        _claim(
-            "Figure 3",
-            "A few restarts usually give the right number of sources.",
-            "Yes, for both models",
-            f"Best of 5: BCorrCA {few[0]:.0%}, GFA {few[1]:.0%}. After only 100 sweeps, "
-            f"{few[2]:.0%} and {few[3]:.0%}",
-            "The best of 5 converged restarts is right more than 80% of the time for "
-            "(1) BCorrCA with one λ a component; (2) GFA.",
-            (few[0] > 0.8, few[1] > 0.8),
-        ),
-        _claim(
-            "Sections 2.1 and 3.2",
-            "BCorrCA does so with one λ shared by all components.",
-            "Implied",
-            f"{shared:.0%} of data sets, with 100 restarts",
-            "The best of 100 converged restarts is right on most data sets, under either prior.",
-            (shared > 0.5,),
-        ),
-        _claim(
-            "Section 3.2",
-            "A noise prior from the data's variance helps BCorrCA to count, and does not help GFA.",
-            "Yes",
-            f"One restart: BCorrCA {vague.mean():.0%} to {informed.mean():.0%}; "
-            f"GFA {gfa_vague.mean():.0%} to {gfa_informed.mean():.0%}",
-            "Converged, the accuracy of one restart (1) rises for BCorrCA; (2) does not for GFA.",
-            (positive(informed - vague), not positive(gfa_informed - gfa_vague)),
-        ),
-    ]
+@claims.add(
+    "Section 3.2",
+    "In the other conditions GFA never finds too few.",
+    "no data set",
+    f"{CHAPTER}#Too-few-sources",
+    "A miss by CCAGFA is not counted against the paper, which may have used another program.",
+)
+def _(published: bool) -> Finding:
+    datasets = _datasets(published)["GFA"]
+    missed = datasets[~_is_hard(datasets)]["fewest"] < TRUE_COUNT
+    # The paper saw none in 160. A rate of up to 3 in 160 would often give that by chance.
+    answer = True if not missed.any() else None if missed.sum() <= 3 else False
+    return Finding(
+        {"Data sets with too few": f"{missed.sum()} of {len(missed)}"},
+        {"Does every restart find at least four?": in_doubt(answer, published)},
+    )
 
 
-def claims() -> list[Claim]:
-    datasets = describe_restarts(load_table("restarts"))
-    figure3 = load_table("figure3")
-    return _bound_claims(datasets) + _figure_claims(figure3) + _too_few_claims(datasets, figure3)
+@claims.add(
+    "Section 3.2",
+    "BCorrCA never finds too few.",
+    "“We were not able to make” it do so",
+    f"{CHAPTER}#Too-few-sources",
+)
+def _(published: bool) -> Finding:
+    where = {"method": "bcorrca", "stop": _stop(published)}
+    others = select(table("figure3"), **where).query("form != 'component' or prior != 'variance'")
+    missed = pd.concat([select(table("restarts"), **where), others])["n_active"] < TRUE_COUNT
+    return Finding(
+        {"Restarts with too few": f"{missed.sum()} of {len(missed):,}"},
+        {"Does every restart find at least four?": not missed.any()},
+    )

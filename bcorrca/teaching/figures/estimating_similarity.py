@@ -1,5 +1,7 @@
 """Figures about the estimate of λ: figure 2, and what scaling does to the patterns."""
 
+from functools import cache
+
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
@@ -12,21 +14,30 @@ from bcorrca.experiments.simulations.similarity import (
     similarity_after_scaling,
 )
 from bcorrca.experiments.summaries import select
-from bcorrca.teaching.figures.panels import draw_mean, draw_patterns
-from bcorrca.teaching.figures.recovery import add_legend
+from bcorrca.teaching.figures.panels import add_legend, draw_mean, draw_patterns
 from bcorrca.viz.style import COLORS, subplots
 
-STOPS = {"early": "100 sweeps", "converged": "converged"}
+STOPS = {"early": "as published", "converged": "converged"}
+
+
+@cache
+def fit_example(similarity: float, scaled: bool) -> tuple[np.ndarray, float]:
+    """The true patterns (M, D) of one simulated data set, and the λ estimated from it."""
+    truth = draw_dataset(1, 5, similarity=similarity, snr_db=SNR_DB, normalize=scaled).truth
+    return truth.patterns[:, 0], float(f"{BCorrCA().fit(truth.views).similarity_[0, 0]:.2g}")
 
 
 def plot_scaling(similarity: float) -> Figure:
     """One simulated data set's true patterns and estimated λ, as drawn and after scaling."""
-    fig, axes = subplots(1, 2, height=2.7)
+    fig, axes = subplots(1, 2, height=2.9, sharey=True)
     for ax, scaled, name in zip(axes, (False, True), ("As drawn", "Views scaled"), strict=True):
-        truth = draw_dataset(1, 5, similarity=similarity, snr_db=SNR_DB, normalize=scaled).truth
-        estimate = float(f"{BCorrCA().fit(truth.views).similarity_[0, 0]:.2g}")
-        draw_patterns(ax, truth.patterns[:, 0], rf"{name}: estimated $\lambda$ = {estimate:g}")
-    axes[0].set_ylabel("True pattern")
+        patterns, estimate = fit_example(similarity, scaled)
+        draw_patterns(ax, patterns, rf"{name}: estimated $\lambda$ = {estimate:g}")
+    # The views as drawn span a hundredfold range, so their axis is linear only near zero.
+    axes[0].set_yscale("symlog", linthresh=1)
+    ticks = [-100, -10, -1, 0, 1, 10, 100]
+    axes[0].set_yticks(ticks, [str(tick).replace("-", "−") for tick in ticks])
+    axes[0].set(ylim=(-150, 150), ylabel="True pattern (arbitrary units)")
     return fig
 
 
@@ -43,8 +54,12 @@ def plot_estimates(table: pd.DataFrame, cases: list[tuple[bool, str]], ratio: bo
         ax.plot(true, true / unit, color=COLORS["truth"], linewidth=1, label="Truth", zorder=1)
         if scaled:
             predicted = similarity_after_scaling(true) / unit
-            ax.plot(true, predicted, ":", color=COLORS["limit"], label="Equation (1)")
+            ax.plot(true, predicted, ":", color=COLORS["limit"], label="Predicted")
         title = f"{'Views scaled' if scaled else 'As drawn'}, {STOPS[stop]}"
         ax.set(xscale="log", yscale="log", xlabel=r"True $\lambda$", title=title)
+    if ratio:
+        ticks = [0.05, 0.1, 0.2, 0.5, 1, 2]
+        axes[0, 0].set_yticks(ticks, [f"{tick:g}" for tick in ticks])
+        axes[0, 0].minorticks_off()
     axes[0, 0].set_ylabel("Estimate / truth" if ratio else r"Estimated $\lambda$")
     return add_legend(fig, 5)

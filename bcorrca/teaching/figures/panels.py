@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.figure import Figure
 from numpy.typing import ArrayLike
 
 from bcorrca.viz.style import COLORS, LABELS, SERIES
@@ -12,6 +13,12 @@ from bcorrca.viz.style import COLORS, LABELS, SERIES
 def sign_towards(estimate: np.ndarray, target: np.ndarray) -> float:
     """Give the sign that makes `estimate` agree with `target`; a component's own is arbitrary."""
     return -1.0 if np.vdot(estimate, target) < 0 else 1.0
+
+
+def add_legend(fig: Figure, ncols: int = 3) -> Figure:
+    """Put the first panel's legend under the whole figure."""
+    fig.legend(*fig.axes[0].get_legend_handles_labels(), loc="outside lower center", ncols=ncols)
+    return fig
 
 
 def draw_patterns(

@@ -1,49 +1,91 @@
-"""The reproduction report's table and its summary figure."""
+"""The reproduction report's cards and its summary figure."""
 
+from collections import Counter
 from collections.abc import Sequence
 
-import pandas as pd
+import numpy as np
+from IPython.display import display_markdown
 from matplotlib.figure import Figure
 
-from bcorrca.experiments.claims import Claim, Verdict
-from bcorrca.teaching.figures.recovery import add_legend
-from bcorrca.viz.style import SERIES, subplots
+from bcorrca.experiments.claims import Claim, Finding, Group, Verdict, numbered
+from bcorrca.teaching.figures.panels import add_legend
+from bcorrca.viz.style import subplots
 
-# Chapters are numbered in reading order, so the number tells a claim's topic.
-TOPICS = {"13": "Similarity", "14": "Restarts", "15": "One source", "17": "One source"}
-TOPICS |= {"16": "Four sources", "05": "Appendix", "18": "Appendix"}
-SHADES = dict(zip(Verdict, (SERIES[0], SERIES[4], SERIES[7], "#DDDDDD"), strict=True))
+PROCEDURES = {"published": "As published", "converged": "Converged"}
+# Each verdict has a sign as well as a colour, and text that can be read on it in either theme.
+LOOKS = {
+    Verdict.HOLDS: ("✓", "#1B6E53", "#FFFFFF"),
+    Verdict.IN_PART: ("◐", "#88CCEE", "#111111"),
+    Verdict.CLOSE: ("≈", "#F0D878", "#111111"),
+    Verdict.FAILS: ("✗", "#A8323E", "#FFFFFF"),
+    Verdict.UNTESTABLE: ("–", "#DDDDDD", "#111111"),
+}
+ANSWERS = {True: "Yes.", False: "No.", None: "Too close to call."}
 
 
-def claims_table(claims: Sequence[Claim]) -> pd.DataFrame:
-    """One row a claim, in Markdown, with the rule and its failed conditions under the verdict."""
+def badge(verdict: Verdict) -> str:
+    """A verdict as HTML. Its colours are inline, because JupyterLab loads none of our CSS."""
+    sign, background, text = LOOKS[verdict]
+    style = f"background-color:{background};color:{text};padding:1px 8px;border-radius:10px"
+    return f'<span class="verdict" style="{style}">{sign} {verdict.capitalize()}</span>'
 
-    def verdict(claim: Claim) -> str:
-        failed = [f"({i})" for i, met in enumerate(claim.conditions, 1) if not met]
-        note = f" Not met: {', '.join(failed)}." if claim.verdict == Verdict.IN_PART else ""
-        return f"**{claim.verdict.capitalize()}**<br>{claim.rule}{note}"
 
-    return pd.DataFrame(
-        {
-            "Claim": f"{claim.statement}<br>[{claim.source}]({claim.chapter})",
-            "Values": f"*Paper:* {claim.paper}<br>*Ours:* {claim.ours}",
-            "Verdict and rule": verdict(claim),
-        }
-        for claim in claims
+def _block(name: str, *parts: str, attributes: str = "") -> str:
+    return "\n\n".join([f'<div class="{name}"{attributes}>', *filter(None, parts), "</div>"])
+
+
+def _finding(title: str, finding: Finding) -> str:
+    values = "\n".join(f"- {label}: **{value}**" for label, value in finding.values.items())
+    return _block("finding", f"{title}: {badge(finding.verdict)}", values)
+
+
+def _questions(title: str, finding: Finding) -> str:
+    lines = (f"- {question} **{ANSWERS[answer]}**" for question, answer in finding.answers.items())
+    return _block("finding", title, "\n".join(lines)) if finding.answers else ""
+
+
+def card(number: str, claim: Claim) -> str:
+    """One claim as Markdown in HTML blocks, which ``book/static/report.css`` lays out."""
+    findings = {title: getattr(claim, name) for name, title in PROCEDURES.items()}
+    questions = list(filter(None, (_questions(*item) for item in findings.items())))
+    tests = (
+        f"<details><summary>The tests</summary>\n\n{_block('findings', *questions)}\n\n</details>"
+    )
+    return _block(
+        "claim",
+        f"**{number}. {claim.statement}**",
+        f"The paper ({claim.source}): {claim.paper.rstrip('.')}. [Our evidence]({claim.evidence})",
+        _block("findings", *(_finding(*item) for item in findings.items())),
+        claim.remark,
+        tests if questions else "",
+        attributes=f' id="claim-{number}" style="border-top:1px solid #888888;padding-top:10px"',
     )
 
 
+def show_claims(claims: Sequence[Claim], group: Group) -> None:
+    """Display the cards of one part of the report."""
+    cards = (card(*item) for item in numbered(claims).items() if item[1].group == group)
+    display_markdown("\n\n".join(cards), raw=True)
+
+
+def tally(claims: Sequence[Claim], procedure: str) -> Counter[Verdict]:
+    return Counter(getattr(claim, procedure).verdict for claim in claims)
+
+
 def plot_verdicts(claims: Sequence[Claim]) -> Figure:
-    """The number of claims with each verdict, by topic."""
-    topics = [TOPICS.get(claim.chapter[:2], "EEG study") for claim in claims]
-    counts = pd.crosstab(pd.Series(topics), pd.Series([claim.verdict for claim in claims]))
-    counts = counts.reindex(index=list(dict.fromkeys(topics)), columns=list(Verdict), fill_value=0)
-    fig, ax = subplots(height=3.0)
-    starts = counts.cumsum(axis=1) - counts
-    for verdict, color in SHADES.items():
-        label = verdict.capitalize()
-        ax.barh(counts.index, counts[verdict], left=starts[verdict], color=color, label=label)
-    ax.invert_yaxis()
-    ax.set_xlabel("Claims")
-    ax.locator_params(axis="x", integer=True)
-    return add_legend(fig, 4)
+    """The number of claims with each verdict, in each part of the report and by each procedure."""
+    fig, axes = subplots(1, 2, height=3.4, sharex=True, sharey=True)
+    labels = [f"{chr(ord('A') + index)}. {group}" for index, group in enumerate(Group)]
+    for ax, (procedure, title) in zip(axes, PROCEDURES.items(), strict=True):
+        counts = [tally([c for c in claims if c.group == group], procedure) for group in Group]
+        left = np.zeros(len(counts))
+        for verdict, (sign, color, ink) in LOOKS.items():
+            widths = [count[verdict] for count in counts]
+            bars = ax.barh(labels, widths, left=left, color=color, label=verdict.capitalize())
+            signs = [sign if width else "" for width in widths]
+            ax.bar_label(bars, signs, label_type="center", color=ink, fontsize=9)
+            left += widths
+        ax.set(title=title, xlabel="Claims")
+        ax.locator_params(axis="x", integer=True, nbins=5)
+    axes[0].invert_yaxis()
+    return add_legend(fig, 5)

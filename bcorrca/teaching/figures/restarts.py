@@ -1,13 +1,11 @@
 """Figures about random restarts: figure 3, and the study of 200 data sets."""
 
-import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
 from bcorrca.experiments.summaries import TRUE_COUNT, accuracy_by_restarts, select
 from bcorrca.teaching.figures.estimating_similarity import STOPS
-from bcorrca.teaching.figures.panels import draw_mean
-from bcorrca.teaching.figures.recovery import add_legend
+from bcorrca.teaching.figures.panels import add_legend, draw_mean
 from bcorrca.viz.style import COLORS, LABELS, SERIES, subplots
 
 RESTARTS = [1, 2, 3, 5, 10, 20, 50, 100]
@@ -23,7 +21,8 @@ def plot_restarts(figure3: pd.DataFrame, dataset: int) -> Figure:
             chosen = rows[rows["n_active"] == count]
             points = chosen["bound"] - fits["bound"].max(), chosen["correlation"]
             ax.scatter(*points, 18, color, marker=marker, alpha=0.7, label=f"{count} active")
-        ax.set(title=title.capitalize(), xlabel="Bound less the best (nats)", ylim=(0.45, 0.9))
+        ax.set(title=title.capitalize(), xlabel="Bound less the best (nats)")
+        ax.set(xlim=(-80, 4), ylim=(0.45, 0.9))
     axes[0].set_ylabel("Correlation with the sources")
     return add_legend(fig)
 
@@ -39,6 +38,9 @@ def plot_accuracy(figure3: pd.DataFrame) -> Figure:
             ax.plot(RESTARTS, accuracy, ".-", color=COLORS["limit"], linewidth=0.4, alpha=0.5, ms=3)
             mean, spread = accuracy.mean(axis=1), accuracy.std(axis=1)
             ax.errorbar(RESTARTS, mean, spread, marker="o", color=COLORS[method], zorder=3)
+            if (method, stop) == ("bcorrca", "early"):
+                lifted = accuracy_by_restarts(select(figure3, stop="unlimited"), RESTARTS)
+                ax.plot(RESTARTS, lifted.mean(axis=1), "--", color=COLORS["truth"], zorder=4)
             ax.set(title=f"{LABELS[method]}, {title}", xscale="log", ylim=(-0.05, 1.05))
             ax.set(xlabel="Restarts", ylabel=f"Chance of {TRUE_COUNT} sources")
             ax.set_xticks(RESTARTS, map(str, RESTARTS))
@@ -62,18 +64,3 @@ def plot_priors(figure3: pd.DataFrame) -> Figure:
     ax.set(xscale="log", xlabel="Restarts", ylabel=f"Chance of {TRUE_COUNT} sources")
     ax.set_xticks(RESTARTS, map(str, RESTARTS))
     return add_legend(fig, 2)
-
-
-def plot_bound_correlations(datasets: pd.DataFrame) -> Figure:
-    """Histograms, over data sets, of the bound's correlation with the score and with the count."""
-    fig, axes = subplots(1, 2, height=3.0, sharex=True)
-    titles = {"recovery": "With the score", "count": "With the error in the count"}
-    for ax, (column, title) in zip(axes, titles.items(), strict=True):
-        for method in ("bcorrca", "gfa"):
-            values = select(datasets, method=method)[column].dropna()
-            counts, edges = np.histogram(values, 20, (-1, 1))
-            ax.stairs(counts, edges, color=COLORS[method], label=LABELS[method], linewidth=1.8)
-        ax.axvline(0, color=COLORS["limit"], linestyle=":")
-        ax.set(title=title, xlabel="The bound's correlation", xticks=[-1, -0.5, 0, 0.5, 1])
-    axes[0].set_ylabel("Data sets")
-    return add_legend(fig)

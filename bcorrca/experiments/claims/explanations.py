@@ -1,0 +1,80 @@
+"""The reasons that the paper gives for BCorrCA's lead over GFA, judged by the ablation."""
+
+from typing import Any
+
+import pandas as pd
+
+from bcorrca.experiments.claims import Finding, Group
+from bcorrca.experiments.claims.judging import Docket, above, gains, table
+from bcorrca.experiments.claims.recovery import PANELS
+from bcorrca.experiments.summaries import LOST, SWITCHED_OFF, by_variant, select
+
+CHAPTER = "17-ablation.ipynb"
+claims = Docket(Group.EXPLANATIONS)
+
+
+def _variants(published: bool, name: str = "ablation", **where: Any) -> pd.DataFrame:
+    return by_variant(table(name), procedure="authors" if published else "converged", **where)
+
+
+@claims.add(
+    "Section 3.3",
+    "A Bayesian model's score drops to zero because it settles on having no source.",
+    "“an over-regularized zero-source solution”",
+    f"{CHAPTER}#How-GFA-loses-the-source",
+    "A fit is lost if it scores under 0.1, and off if its source has under 1% of the prior's "
+    "power. GFA's collapse begins at a far lower SNR when it has a better start.",
+)
+def _(published: bool) -> Finding:
+    models = {"BCorrCA": ("shared", "full", "authors"), "GFA": ("gfa", "isotropic", "ccagfa")}
+    values, answers = {}, {}
+    for name, (patterns, noise, program) in models.items():
+        where = {"patterns": patterns, "noise": noise, "panel": ["a", "b"]}
+        fits = select(table("ablation"), procedure=program if published else "converged", **where)
+        off = fits[fits["correlation"] < LOST]["power"] < SWITCHED_OFF
+        values[f"{name}, lost fits that are off"] = f"{off.sum()} of {len(off)}"
+        answers[f"Are most of {name}'s lost fits off?"] = above(off - 0.5)
+    return Finding(values, answers)
+
+
+@claims.add(
+    "Section 3.3",
+    "The lead at low SNR comes from the shared pattern or from the full noise precision.",
+    "“either … or”",
+    f"{CHAPTER}#What-the-ingredients-do-contribute",
+    "These are all that separates the models, but for a Gamma prior. So we fit both by one "
+    "procedure, the authors' or ours, from −24 to −12 dB. Most of the gap in the paper's figure "
+    "goes when we do.",
+)
+def _(published: bool) -> Finding:
+    leads = {}
+    for panel, name in PANELS.items():
+        found = _variants(published, panel=panel)
+        leads[f"lead with {name}"] = found["shared", "full"] - found["gfa", "isotropic"]
+    return gains(leads, "Does a {} remain?")
+
+
+@claims.add(
+    "Section 3.4",
+    "With unrelated patterns, the full noise precision gives some of that lead.",
+    "inferred from the lead being there with unrelated patterns",
+    f"{CHAPTER}#What-the-ingredients-do-contribute",
+    "This is in the paper's white noise, from −24 to −12 dB. In "
+    f"[correlated noise]({CHAPTER}#figure-correlated) the full precision is decisive.",
+)
+def _(published: bool) -> Finding:
+    found = _variants(published, panel="b")
+    gain = found["shared", "full"] - found["shared", "isotropic"]
+    return gains({"gain over isotropic noise": gain}, "Does BCorrCA have a {}?", 3)
+
+
+@claims.add(
+    "Section 3.4",
+    "With four sources and similar patterns, the lead comes from the common pattern and λ.",
+    "“can be attributed to” them",
+    f"{CHAPTER}#With-four-sources",
+)
+def _(published: bool) -> Finding:
+    found = _variants(published, "ablation_four_sources", similarity=1e3)
+    gain = found["shared", "full"] - found["independent", "full"]
+    return gains({"gain over independent patterns": gain}, "At λ = 1,000, is there a {}?", 3)
