@@ -8,6 +8,7 @@ from all of a view's observations. That is C averaged over every way of pairing 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from textwrap import wrap
 from typing import Any
 
 import numpy as np
@@ -375,6 +376,7 @@ class Aligned:
             facts += [f"{len(person.trials)} trials"] * self.epoched
             facts += [f"{self.coverage[m]:.0%} of the moments".replace("%", " %")]
             who = f"View {m}" + (f" ({person.name})" if person.name else "")
-            lines.append(" ".join([f"{who}: {', '.join(facts)}.", *person.notes]))
+            lines.append(f"{who}: {', '.join(facts)}.")
+            lines += wrap(" ".join(person.notes), 88, initial_indent="  ", subsequent_indent="  ")
         lines += [f"Left out {name}: {reason}." for name, reason in self.left_out.items()]
         return "\n".join(lines)

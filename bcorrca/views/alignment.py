@@ -113,7 +113,7 @@ def align(views: Any, match: str = "condition", start: str | None = None) -> Ali
             common["channel_types"] = [common["info"].get_channel_types()] * len(people)
     for m, own in enumerate(places):
         lacking = [names[d] for d in np.setdiff1d(np.arange(n_channels[m]), own)]
-        notes = [f"Bad or missing channels: {shorten(lacking)}."] * bool(lacking)
+        notes = [f"Bad or missing: {shorten(lacking)}."] * bool(lacking)
         people[m] = replace(people[m], channels=own, notes=(*notes, *people[m].notes))
     return Aligned(tuple(people), labels, ((0, length),), n_channels, **common)
 
@@ -292,7 +292,7 @@ def _person(
         notes.append(f"Dropped trials: {len(lost)}.")
     if length < view.shape[-1]:
         before, after = window.start, view.shape[-1] - window.stop
-        notes.append(f"Samples not used: {before:,} at the start, {after:,} at the end.")
+        notes.append(f"Not used: {before:,} samples before, {after:,} after.")
     joins = tuple(at - window.start for at in view.joins if window.start < at < window.stop)
     return Person(data, np.flatnonzero(kept), stimuli, good, joins, notes=tuple(notes)), kept
 

@@ -59,7 +59,7 @@ def test_conditions_that_some_people_lack():
     orders = [np.arange(24) % 2, np.arange(24) % 3, np.zeros(24, int), np.arange(24) % 2]
     pairs = zip(conditions(orders), orders, strict=True)
     views = align([epochs(x, order + 1) for x, order in pairs])
-    report = str(views).splitlines()
+    report = str(views).split("\nView")
     assert "nobody else has them: '3'" in report[2] and "Lacks: '2'" in report[3]
     sizes = np.linalg.norm(BCorrCA().fit(views).patterns_[:, 0], axis=1)
     assert_allclose(sizes, sizes.mean(), rtol=0.25)
@@ -94,7 +94,7 @@ def test_recordings_are_matched_from_their_marks(date):
     views[1].annotations.append(views[1].first_time + 3.8, 1, "BAD_move")
     expected[1, :, 200:300] = np.nan
     assert_same(align(views, start="film"), expected)
-    assert "300 at the start, 300 at the end" in str(align(views, start="film"))
+    assert "300 samples before, 300 after" in str(align(views, start="film"))
     assert np.isfinite(views[1].get_data()).all()
 
 
