@@ -12,7 +12,7 @@ from bcorrca.teaching.feedback import Exercise, Question
 
 def _conditional_mean(weights: Array, lam: float, alpha: float) -> float:
     covariance = np.eye(len(weights) + 1) / lam + 1 / alpha  # the new view's weight comes last
-    return covariance[-1, :-1] @ np.linalg.solve(covariance[:-1, :-1], weights)
+    return float(covariance[-1, :-1] @ np.linalg.solve(covariance[:-1, :-1], weights))
 
 
 def _weights() -> Iterator[tuple[Any, ...]]:
