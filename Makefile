@@ -4,7 +4,7 @@ BIN := .venv/bin
 ENVIRONMENT := .venv/.installed
 export PATH := $(CURDIR)/$(BIN):$(PATH)
 
-.PHONY: book lab data test lint test-site test-install test-minimum reproduce bench clean
+.PHONY: book lab data test lint test-site test-install test-minimum reproduce bench bench-own bench-peers clean
 
 book: $(ENVIRONMENT)  ## Run the chapters and render _build/html
 	$(BIN)/python -m tools.build
@@ -38,10 +38,15 @@ test-minimum: $(ENVIRONMENT)  ## Test on the oldest libraries that pyproject.tom
 reproduce: $(ENVIRONMENT)  ## Rerun every experiment at the paper's size, into data/results
 	$(BIN)/python -m bcorrca reproduce
 
-bench:  ## Measure speed and memory, with the peers in an environment of their own
+bench: bench-own bench-peers  ## Measure speed and memory
+
+bench-own: $(ENVIRONMENT)  ## Our own ratios alone
+	$(BIN)/python benchmarks/run.py own
+
+bench-peers:  ## Other programs, in an environment of their own
 	test -x .venv-bench/bin/pip || $(PYTHON) -m venv .venv-bench
 	.venv-bench/bin/python -m pip install --quiet --disable-pip-version-check -c requirements.txt -r benchmarks/requirements.txt -e .
-	.venv-bench/bin/python benchmarks/run.py
+	.venv-bench/bin/python benchmarks/run.py peers
 
 clean:  ## Remove the built book and its cache
 	rm -rf _build

@@ -60,7 +60,11 @@ def compare() -> Iterator[Figure]:
     views = data.views - data.views.mean(axis=2, keepdims=True)
     ours = {"BCorrCA": BCorrCA(), "our GFA": GFA()}
     fits = [partial(model.fit, views) for model in ours.values()]
-    times = dict(zip(ours, seconds(*fits, repeats=15), strict=True))
+    stacked = views.reshape(-1, views.shape[-1])
+    product, *own_times = seconds(lambda: stacked @ stacked.T, *fits, repeats=15)
+    times = dict(zip(ours, own_times, strict=True))
+    # This row lets a reader compare the run with a later one of our own benchmarks.
+    yield Figure("peers", "The fit against one X Xᵀ", times["BCorrCA"] / product)
     scores = [source_correlation(data.sources, model.transform(views)) for model in ours.values()]
     yield Figure("peers", "Our lower correlation with the source", min(scores), "")
 

@@ -1,7 +1,10 @@
-"""Run every benchmark on one thread, print the figures, and store them for the book."""
+"""Run the benchmarks on one thread, print the figures, and store them for the book."""
 
+import argparse
 import os
 import platform
+import subprocess
+from collections.abc import Callable, Iterator
 from dataclasses import asdict
 from importlib import metadata
 from pathlib import Path
@@ -9,12 +12,13 @@ from pathlib import Path
 import pandas as pd
 import peers
 import scaling
+import workflow
 from threadpoolctl import threadpool_limits
+from timing import Figure
 
 from bcorrca.experiments.tables import save_results
 
 RESULTS = Path(__file__).parent / "results"
-LIBRARIES = ("numpy", "scipy", "cca-zoo", "mofapy2", "bayespy")
 
 
 def processor() -> str:
@@ -24,32 +28,46 @@ def processor() -> str:
     return names[0] if names else platform.processor() or platform.machine()
 
 
-def main() -> None:
-    rows = []
-    with threadpool_limits(1):
-        for benchmark in (
-            scaling.size,
-            scaling.classroom,
-            scaling.solvers,
-            scaling.threads,
-            peers.compare,
-        ):
-            for figure in benchmark():
-                verdict = "" if figure.met else "  MISSES ITS TARGET"
-                print(
-                    f"{figure.group:10}{figure.name:50}{figure.value:10.4g} {figure.unit}{verdict}",
-                    flush=True,
-                )
-                rows.append(
-                    asdict(figure) | {"value": float(f"{figure.value:.4g}"), "met": figure.met}
-                )
+def commit() -> str:
+    try:
+        command = ["git", "describe", "--always", "--dirty", "--exclude=*"]
+        return subprocess.check_output(command, cwd=RESULTS, text=True).strip()
+    except (OSError, subprocess.CalledProcessError):
+        return "unknown"
+
+
+def measure(name: str, benchmarks: list[Callable[[], Iterator[Figure]]], uses: list[str]) -> None:
+    """Run one set of benchmarks, and store it as a table with a record of its own."""
     record = {
         "processor": processor(),
         "cores": os.cpu_count(),
         "versions": {"python": platform.python_version()}
-        | {name: metadata.version(name) for name in LIBRARIES},
+        | {library: metadata.version(library) for library in ["numpy", "scipy", *uses]},
+        "commit": commit(),
     }
-    save_results("benchmarks", {"benchmarks": pd.DataFrame(rows)}, record, RESULTS)
+    rows = []
+    with threadpool_limits(1):
+        for figure in (figure for benchmark in benchmarks for figure in benchmark()):
+            verdict = "" if figure.met else "  MISSES ITS TARGET"
+            value = f"{figure.value:10.4g} {figure.unit}{verdict}"
+            print(f"{figure.group:10}{figure.name:58}{value}", flush=True)
+            rows.append(asdict(figure) | {"value": float(f"{figure.value:.4g}"), "met": figure.met})
+    save_results(name, {name: pd.DataFrame(rows)}, record, RESULTS)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("part", nargs="?", choices=["own", "peers"], help="default: both")
+    part = parser.parse_args().part
+    if part != "peers":
+        fits = [scaling.size, scaling.classroom, scaling.solvers, scaling.threads]
+        analyses = [workflow.validated, workflow.film, workflow.surrogate, workflow.alignment]
+        measure("benchmarks", fits + analyses, [])
+    if part != "own":
+        try:
+            measure("peers", [peers.compare], ["cca-zoo", "mofapy2", "bayespy"])
+        except metadata.PackageNotFoundError as error:
+            raise SystemExit(f"{error}: pip install -r benchmarks/requirements.txt") from None
 
 
 if __name__ == "__main__":

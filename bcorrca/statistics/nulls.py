@@ -14,16 +14,19 @@ from bcorrca.views.moments import RANK_TOLERANCE
 SLOW_TERMS = 16
 # A gap of more than this share of the recording ends a run.
 LONG_GAP = 0.02
-# A drift that is removed is a polynomial with this many terms, if the run is long enough.
-DRIFT_TERMS, LONG_RUN = 5, 128
+# A shorter run is all slow waves.
+LONG_RUN = 128
+# The terms of the polynomial that takes a drift out of a long run.
+DRIFT_TERMS = 5
 
 
 @dataclass(frozen=True)
 class Run:
     """An unbroken recording: its good samples, and orthonormal slow waves (n, terms) over them.
 
-    The first `n_trends` waves are polynomials. The rest are cosines, whose amplitudes are nearly
-    independent in slow noise, and exactly so in a random walk.
+    The waves are cosines, whose amplitudes are nearly independent in slow noise, and exactly so in
+    a random walk. The first `n_trends` are the trend: a constant and half a cycle, or polynomials
+    if there is a drift to remove.
     """
 
     samples: Array | slice
@@ -31,12 +34,13 @@ class Run:
     n_trends: int
 
     @classmethod
-    def over(cls, samples: Array, curved: bool) -> "Run":
+    def over(cls, samples: Array, drifting: bool) -> "Run":
         time = (samples - samples[0] + 0.5) / (samples[-1] - samples[0] + 1)
-        n_trends = DRIFT_TERMS if curved and len(samples) >= LONG_RUN else 2
+        long = len(samples) >= LONG_RUN
+        n_trends = DRIFT_TERMS if drifting and long else 2
         terms = [
-            (time - 0.5) ** k if k < n_trends else np.cos(np.pi * k * time)
-            for k in range(min(SLOW_TERMS, len(samples)))
+            (time - 0.5) ** k if drifting and k < n_trends else np.cos(np.pi * k * time)
+            for k in range(SLOW_TERMS if long else len(samples))
         ]
         unbroken = samples[-1] - samples[0] == len(samples) - 1
         where = slice(samples[0], samples[-1] + 1) if unbroken else samples
@@ -82,7 +86,9 @@ class Null:
     drifting_epochs: bool = False
 
     @classmethod
-    def of(cls, views: Any, method: str, joins: Sequence[int] = (), curved: bool = False) -> "Null":
+    def of(
+        cls, views: Any, method: str, joins: Sequence[int] = (), drifting: bool = False
+    ) -> "Null":
         aligned = as_aligned(views)
         if method != "shift":
             return cls(views, method, [], _epochs_drift(aligned))
@@ -91,7 +97,7 @@ class Null:
         for m, own in enumerate(runs):
             for samples in _run_samples(aligned, m, joins):
                 if (key := samples.tobytes()) not in known:
-                    known[key] = Run.over(samples, curved)
+                    known[key] = Run.over(samples, drifting)
                 own.append(known[key])
         return cls(views, method, runs)
 
@@ -134,11 +140,15 @@ class Null:
             people.append(replace(person, data=data, offsets=None))
         return self._with(people)
 
+    @property
+    def too_much_drift(self) -> float:
+        """The limit on `drift_share`. In a short average, a slope may well be the response."""
+        short = all(len(own) == 1 and len(own[0].waves) < LONG_RUN for own in self.runs)
+        return 0.9 if self.runs and short else 0.5
+
     def drift_share(self, signals: Aligned) -> float:
         """Return how much of the first signal's variance stays in place, in the average view."""
-        # In a short average, a slope may well be the response.
-        has_drift = any(len(own) > 1 or len(own[0].waves) >= LONG_RUN for own in self.runs)
-        if not (has_drift or self.drifting_epochs):
+        if not (self.runs or self.drifting_epochs):
             return 0.0
         shares = []
         rest = replace(self, views=signals).without_drift()
@@ -210,7 +220,6 @@ def unmarked_joins(views: Aligned) -> list[int]:
     # Spikes coincide by chance too, so a join must stand out from the views moved apart.
     shifts = np.random.default_rng(0).integers(sizes.shape[1], size=(5, len(sizes)))
     chance = np.median([most(list(map(np.roll, sizes, row))).max() for row in shifts])
-    found = np.flatnonzero(most(sizes) > max(4, 3 * chance))
-    # A filter leaves transients at the ends.
-    margin = LONG_GAP * sizes.shape[1]
-    return found[(found > margin) & (found < sizes.shape[1] - margin)].tolist()
+    together, margin = most(sizes), int(LONG_GAP * sizes.shape[1])
+    together[:margin] = together[-margin:] = 0  # A filter leaves transients at the ends.
+    return np.flatnonzero(together > chance).tolist() if together.max() > max(4, 3 * chance) else []

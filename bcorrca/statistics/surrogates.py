@@ -23,7 +23,6 @@ from bcorrca.views import Aligned, as_aligned, as_views
 
 # Above this many operations in X Xᵀ, fits stop once a sweep gains this many nats an observation.
 LARGE_PRODUCT, LARGE_TOL = 2e9, 5e-4
-MOSTLY_DRIFT = 0.5
 QUIET_SECONDS = 5
 
 
@@ -156,14 +155,14 @@ def _fit_and_null(model: MultiviewEstimator, views: Any, method: str) -> tuple[A
             DataWarning,
         )
     null = Null.of(views, method, joins)
-    if (share := null.drift_share(fit._signals(views))) > MOSTLY_DRIFT:
+    if (share := null.drift_share(fit._signals(views))) > null.too_much_drift:
         warn(
             f"Drift, or offsets between runs or epochs, make up {100 * share:.0f} % of the first "
             "component. The test is of the data without them, so it does not apply to a fit of the "
             "data as they are. High-pass each run, and fit again.",
             DataWarning,
         )
-        null = Null.of(views, method, joins, curved=True)
+        null = Null.of(views, method, joins, drifting=True)
         null = replace(null, views=null.without_drift())
         fit = refit(model, null.views)
     return fit, null

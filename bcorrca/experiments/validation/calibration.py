@@ -1,94 +1,101 @@
-"""Do the statistics keep their word? False positives and interval coverage, on simulated data."""
+"""Do the statistics keep their word? False positives, power and coverage, on simulated data."""
 
 import warnings
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy.signal import lfilter
 
-from bcorrca import BCorrCA, CorrCA, OverfitWarning, simulate
-from bcorrca._typing import Array
+from bcorrca import BCorrCA, BCorrCACV, CorrCA, DataWarning
 from bcorrca.experiments.jobs import grid
 from bcorrca.experiments.runner import Experiment, Runner
+from bcorrca.experiments.validation import blinks
+from bcorrca.experiments.validation.designs import (
+    PATTERN_DESIGNS,
+    TEST_DESIGNS,
+    autoregression,
+    views_to_test,
+    views_with_patterns,
+)
 from bcorrca.statistics import significance, universality
 
-N_DATA_SETS = 200
+__all__ = ["EXPERIMENT", "autoregression", "cover", "judge", "reject"]
+
+N_NULLS, N_SHARED, N_PATTERNS, N_COHORTS = 200, 20, 40, 40
 N_SURROGATES = 19
-MEMORY = 0.9
-# Whether the null data are epochs, and the surrogates that test them. The last is a misuse.
-NULL_DESIGNS = {
-    "continuous, shifted": (False, "shift"),
-    "epochs, flipped": (True, "flip"),
-    "epochs, shuffled": (True, "shuffle"),
-    "epochs joined, shifted": (True, "shift"),
-}
-# Views, channels, SNR in dB, and the correlation of neighbouring channels and of samples.
-COVERAGE_DESIGNS = {
-    "small": (5, 6, 3.0, 0.0, 0.0),
-    "two views": (2, 8, 0.0, 0.0, 0.0),
-    "weak": (10, 20, -10.0, 0.0, 0.0),
-    "smooth patterns": (10, 20, -10.0, 0.8, 0.0),
-    "slow noise": (10, 20, -10.0, 0.0, MEMORY),
-}
+SHARES = (0.3, 0.7, 0.95)
+# Any fit can be tested, so these stop early.
+MODELS = {"corrca": CorrCA(), "bcorrca": BCorrCA(tol=1.0)}
 
 
-def autoregression(white: Array, memory: float, axis: int = -1) -> Array:
-    """Give white noise the correlation ``memory ** lag`` along an axis, at the same variance."""
-    first = (1 - np.sqrt(1 - memory**2)) * white.take([0], axis)
-    return lfilter([np.sqrt(1 - memory**2)], [1, -memory], white, axis, zi=first)[0]
+def _test(model: Any, views: Any, method: str, seed: int) -> tuple[float, bool, bool]:
+    """Return the ISC, whether it is significant at 5 %, and whether the test warned.
+
+    One surrogate that reaches the data settles the matter, so the first two are tried alone.
+    """
+    with warnings.catch_warnings(record=True, action="always") as caught:
+        result = significance(model, views, 2, method, seed, progress=False)
+        if result.null.max() < result.isc[0]:
+            result = significance(model, views, N_SURROGATES, method, seed, progress=False)
+    warned = any(w.category is DataWarning and "does not apply" in str(w.message) for w in caught)
+    return round(result.isc[0], 3), bool(result.p_values[0] <= 0.05), warned
 
 
-def null_views(rng: np.random.Generator, epoched: bool) -> Array:
-    """Four views that share nothing: 800 samples, or 16 baseline-corrected epochs of 50."""
-    noise = autoregression(rng.standard_normal((4, 16, 6, 50) if epoched else (4, 6, 800)), MEMORY)
-    noise = autoregression(noise, 0.6, axis=-2)
-    return noise - noise[..., :10].mean(axis=-1, keepdims=True) if epoched else noise
+def judge(seed: int, design: str, shared: bool, repetition: int) -> list[dict[str, Any]]:
+    """Test the first component. The two models take turns at the data sets."""
+    views = views_to_test(design, shared, np.random.default_rng(seed))
+    name = list(MODELS)[repetition % 2]
+    isc, significant, warned = _test(MODELS[name], views, TEST_DESIGNS[design][0], seed + 1)
+    return [{"method": name, "isc": isc, "significant": significant, "warned": warned}]
 
 
-def judge_null(seed: int, design: str, repetition: int) -> list[dict[str, Any]]:
-    """Test the first component of views that share nothing."""
-    rng = np.random.default_rng(seed)
-    epoched, method = NULL_DESIGNS[design]
-    views = null_views(rng, epoched)
-    if epoched and method == "shift":
-        views = np.array([np.hstack(view) for view in views])
-    with warnings.catch_warnings(action="ignore", category=OverfitWarning):
-        results = {
-            name: significance(model, views, N_SURROGATES, method, rng)
-            for name, model in {"corrca": CorrCA(), "bcorrca": BCorrCA(tol=0.1)}.items()
-        }
+def cover(seed: int, design: str, share: float, repetition: int) -> list[dict[str, Any]]:
+    """Find universality and its interval from one fit, as fitted and corrected for noise."""
+    views = views_with_patterns(design, share, np.random.default_rng(seed))
+    model = BCorrCACV(tol=0.1).fit(views)
+    found = {"as fitted": universality(model), "corrected": universality(model, views=views)}
     return [
-        {"method": name, "isc": round(result.isc[0], 3), "p_value": result.p_values[0]}
-        for name, result in results.items()
+        {"estimate": name} | {k: round(getattr(own, k)[0], 4) for k in ("value", "low", "high")}
+        for name, own in found.items()
     ]
 
 
-def cover(seed: int, design: str, similarity: float, repetition: int) -> list[dict[str, Any]]:
-    """Find the interval for universality. The generator has α = 1, so the truth is λ / (λ + 1)."""
-    n_views, n_channels, snr_db, smoothness, memory = COVERAGE_DESIGNS[design]
-    data = simulate(n_views, n_channels, 1000, 1, similarity, snr_db, False, seed)
-    signal = data.patterns.mT @ data.sources
-    views = autoregression(signal + autoregression(data.views - signal, memory), smoothness, axis=1)
-    with warnings.catch_warnings(action="ignore", category=OverfitWarning):
-        found = universality(BCorrCA(tol=0.01).fit(views))
-    return [{name: round(getattr(found, name)[0], 5) for name in ("value", "low", "high")}]
+def reject(seed: int, repetition: int) -> list[dict[str, Any]]:
+    """Fit the averages of half of the kept epochs, test the fit, and score it on the other half."""
+    cohort, model, rows = blinks.recordings(np.random.default_rng(seed)), CorrCA(shrinkage=0.1), []
+    for rule, margin in blinks.MARGINS.items():
+        kept = [blinks.kept_epochs(recording, margin) for recording in cohort]
+        train, test = ([epochs[half::2].mean(axis=0) for epochs in kept] for half in (0, 1))
+        with warnings.catch_warnings(action="ignore"):
+            score = model.fit(train).score(test)
+        rows.append(
+            {
+                "rejection": rule,
+                "kept": np.mean([len(epochs) for epochs in kept]),
+                "held_out_isc": round(score, 3),
+                "significant": _test(model, train, "shift", seed + 1)[1],
+            }
+        )
+    return rows
 
 
 def run(runner: Runner) -> dict[str, pd.DataFrame]:
-    repetitions = range(3 if runner.quick else N_DATA_SETS)
-    intervals = grid(design=COVERAGE_DESIGNS, similarity=[0.1, 1, 10, 100], repetition=repetitions)
+    def repetitions(count: int) -> range:
+        return range(2 if runner.quick else count)
+
+    tests = grid(design=TEST_DESIGNS, shared=[False], repetition=repetitions(N_NULLS))
+    tests += grid(design=TEST_DESIGNS, shared=[True], repetition=repetitions(N_SHARED))
+    intervals = grid(design=PATTERN_DESIGNS, share=SHARES, repetition=repetitions(N_PATTERNS))
     return {
+        "false_positives": runner.table(judge, tests),
         "coverage": runner.table(cover, intervals),
-        "false_positives": runner.table(
-            judge_null, grid(repetition=repetitions, design=NULL_DESIGNS)
-        ),
+        "rejection": runner.table(reject, grid(repetition=repetitions(N_COHORTS))),
     }
 
 
 EXPERIMENT = Experiment(
     "calibration",
-    "False positives of the surrogate test, and coverage of the interval for universality",
+    "False positives and power of the surrogate test, and coverage of the interval for universality",
     run,
-    {"n_surrogates": N_SURROGATES, "null": NULL_DESIGNS, "coverage": COVERAGE_DESIGNS},
+    {"n_surrogates": N_SURROGATES, "tests": TEST_DESIGNS, "coverage": PATTERN_DESIGNS},
 )
