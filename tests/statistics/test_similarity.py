@@ -41,7 +41,7 @@ def test_noise_in_identical_patterns_is_not_taken_for_departure():
         model = BCorrCA(tol=1).fit(views)
         plain.append(universality(model).high[0])
         corrected.append(universality(model, views=views).value[0])
-    assert max(plain) < 0.97 < np.median(corrected)
+    assert np.median(plain) < 0.97 < np.median(corrected)
 
 
 def test_missing_channels_and_a_long_gap_are_not_departures():

@@ -95,7 +95,7 @@ def run(runner: Runner) -> dict[str, pd.DataFrame]:
 
 EXPERIMENT = Experiment(
     "calibration",
-    "False positives and power of the surrogate test, and coverage of the interval for universality",
+    "False positives and power of the surrogate test, and coverage of universality",
     run,
     {"n_surrogates": N_SURROGATES, "tests": TEST_DESIGNS, "coverage": PATTERN_DESIGNS},
 )
