@@ -48,6 +48,7 @@ parts:
   - caption: Appendices
     numbered: 1
     chapters:
+      - file: book/27-statistics
       - file: book/28-solver-details
   - caption: Reference
     chapters:

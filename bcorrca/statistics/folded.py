@@ -47,15 +47,12 @@ def folded_patterns(model: MultiviewEstimator, views: Aligned) -> tuple[Array, A
 
 def _matched_filters(model: MultiviewEstimator, train: Aligned, means: Array) -> Array:
     """Refit, and mix the new filters (M, K, D) to give the model's components, at unit variance."""
-    filters = refitted_filters(model, train)
-    new, old = (_unit(f, train).mT for f in (filters, model._filters))
-    sources = [train.project(f.mT, means, combine=True)[0].T for f in (new, old)]
-    return _unit((new @ np.linalg.lstsq(*sources, rcond=1e-6)[0]).mT, train)
-
-
-def _unit(filters: Array, views: Aligned) -> Array:
-    filters = filters / np.maximum(np.abs(filters).max(axis=-1, keepdims=True), TINY)
-    data = second_moments(views.filtered(filters), store_full=False)
+    both = np.hstack([refitted_filters(model, train), model._adapt(model._filters, train)[0]])
+    # A component that is switched off can be small enough for its squares to underflow.
+    both /= np.maximum(np.abs(both).max(axis=(0, 2), keepdims=True), TINY)
+    new, old = np.split(train.project(both, means, combine=True)[0], 2)
+    filters = np.linalg.lstsq(new.T, old.T, rcond=1e-6)[0].T @ both[:, : len(new)]
+    data = second_moments(train.filtered(filters), store_full=False)
     power = data.within.diagonal(axis1=1, axis2=2) * data.coverage[:, None] / data.n_samples
     return filters / np.sqrt(np.where(power > 0, power, 1))[..., None]
 

@@ -37,8 +37,9 @@ def refitted_filters(model: MultiviewEstimator, views: Any) -> Array:
 
     `BCorrCACV` keeps the choice that it has made, unless version 0.1.0 made it.
     """
-    if not (isinstance(model, BCorrCACV) and hasattr(model, "_choice")):
-        return refit(model, views)._filters
+    if not isinstance(model, BCorrCACV) or not hasattr(model, "_choice"):
+        fit = refit(model, views)
+        return fit._adapt(fit._filters, views)[0]
     with quietly(), _one_thread_if(views.n_views * max(views.n_channels) < THREADED_CHANNELS):
         data, unit = standardise(views, model.scale_views, model._store_full(views))
-        return (model._chosen_filters(data, unit) * data.gain[..., None]).mT  # type: ignore
+        return (model._chosen_filters(data, unit) * data.gain[..., None]).mT

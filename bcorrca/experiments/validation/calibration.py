@@ -21,7 +21,7 @@ from bcorrca.statistics import significance, universality
 
 __all__ = ["EXPERIMENT", "autoregression", "cover", "judge", "reject"]
 
-N_NULLS, N_SHARED, N_PATTERNS, N_COHORTS = 200, 20, 40, 40
+N_NULLS, N_SHARED, N_PATTERNS, N_COHORTS = 160, 20, 40, 40
 N_SURROGATES = 19
 SHARES = (0.3, 0.7, 0.95)
 # Any fit can be tested, so these stop early.

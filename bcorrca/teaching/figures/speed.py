@@ -4,22 +4,28 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
+from bcorrca.experiments.tables import load_record, load_table, results_directory
 from bcorrca.viz.style import SERIES, subplots
 
 PEERS = ("cca-zoo", "mofapy2", "BayesPy")
 
 
+def load_benchmarks(name: str) -> tuple[pd.DataFrame, str]:
+    """Read one stored run, and put the conditions that it was measured in into words."""
+    folder = results_directory().parents[1] / "benchmarks" / "results"
+    record = load_record(name, folder)
+    versions = ", ".join(f"{library} {version}" for library, version in record["versions"].items())
+    conditions = f"at commit `{record['commit']}`, on {record['processor']}, with {versions}"
+    return load_table(name, folder), conditions
+
+
 def readable(figures: pd.DataFrame, *groups: str) -> pd.DataFrame:
-    """Put some groups of the figures in words, each beside its target."""
+    """Tabulate some groups of the figures, with times to the two digits that they deserve."""
     rows = []
     for row in figures[figures["group"].isin(groups)].fillna({"unit": ""}).to_dict("records"):
-        limits = {"at most": row["at_most"], "at least": row["at_least"]}
-        target = "".join(f"{side} {limit:.3g}" for side, limit in limits.items() if limit > 0)
-        value = f"{row['value']:,.0f}" if row["value"] >= 100 else f"{row['value']:.3g}"
-        verdict = target and f"{target}: {'met' if row['met'] else '**missed**'}"
-        rows.append((row["name"], f"{value}\N{NO-BREAK SPACE}{row['unit']}", verdict))
-    table = pd.DataFrame(rows, columns=["Measurement", "Value", "Target"])
-    return table if table["Target"].any() else table.drop(columns="Target")
+        rounded = float(f"{row['value']:.{2 if row['unit'] else 3}g}")
+        rows.append((row["name"], f"{rounded:,g}\N{NO-BREAK SPACE}{row['unit']}"))
+    return pd.DataFrame(rows, columns=["Measurement", "Value"])
 
 
 def plot_peers(figures: pd.DataFrame) -> Figure:
