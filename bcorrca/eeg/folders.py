@@ -19,9 +19,9 @@ SUFFIXES = (
 NOT_RAW_FOLDERS = ("derivatives", "sourcedata", "code", "stimuli")
 NOT_RAW_FIF = r"[-_](epo|ave|ica|cov|eve|proj|trans|fwd|inv|src|bem|annot)(-\d+)?\.fif"
 RUN = r"[-_ .]*(?:(?<![a-z])(?:run|block|ses|sess|session|part|day)[-_ ]?\d+|(?<=\d)[-_]?r\d+)"
-# In order of trust. P3 and P300 name a task more often than a person.
+BIDS_PERSON = r"(?<![a-z])sub-([a-z0-9]+)"
+# Other labels, in order of trust. P3 and P300 name a task more often than a person.
 PERSON = (
-    r"(?<![a-z])sub-([a-z0-9]+)",
     r"(?<![a-z])(?:sub|subj|subject|participant|pp|vp)[-_ ]?(\d+)",
     r".*(?<![a-z])(?:s|p(?!3(?:00)?(?!\d)))[-_]?(\d+)",
     r"(?:^|/)(\d{1,3})(?=/[^/\d]*$)",
@@ -89,12 +89,18 @@ def participant_of(name: str) -> tuple[str, str]:
     ``patients/s01`` and ``controls/s01`` are different people. Without a label, files belong
     together if their names differ only in the number of a run or session.
     """
-    path = re.sub(RUN, "", (Path(name).parent / stem(Path(name))).as_posix(), flags=re.I)
-    path = re.sub("/+", "/", path).strip("/")
+    path = (Path(name).parent / stem(Path(name))).as_posix()
+    if match := re.search(BIDS_PERSON, path, flags=re.I):
+        return _without_runs(path[: match.start()]) + match[0], match[1].lstrip("0")
+    path = _without_runs(path).rstrip("/")
     for pattern in PERSON:
         if match := re.search(pattern, path, flags=re.I):
-            return path[: match.end()], match[1].lower().lstrip("0")
+            return path[: match.end()], match[1].lstrip("0")
     return path, Path(path).name.lower()
+
+
+def _without_runs(path: str) -> str:
+    return re.sub("/+", "/", re.sub(RUN, "", path, flags=re.I)).lstrip("/")
 
 
 def _entity(name: str, key: str) -> str:

@@ -8,17 +8,11 @@ import mne
 import numpy as np
 
 from bcorrca.eeg import sidecars
-from bcorrca.eeg.montage import standard_names
+from bcorrca.eeg.montage import electrodes
 from bcorrca.exceptions import DataWarning, warn
+from bcorrca.views.names import not_brain
 
-# Many formats call every channel EEG, so the name has to tell. The first match decides.
-TYPES_BY_NAME = {
-    "eog": r"eog|eye",
-    "ecg": r"e[ck]g|heart",
-    "emg": r"emg|chin",
-    "misc": r"^(exg|erg|aux|misc|dc ?\d|gyr|acc)|resp|gsr|eda|plet|ppg|pulse|temp|photo|diode|"
-    r"audio|s[ap]o2|trig|status|marker|event",
-}
+TYPES_BY_NAME = {"eog": "eog|eye", "ecg": "e[ck]g", "emg": "emg"}
 BREAKS = ("boundary", "-99", "new segment/")  # EEGLAB's, ERPLAB's and BrainVision's
 
 
@@ -47,7 +41,14 @@ def read_recording(
 
 
 def _spell(names: Sequence[str]) -> list[str]:
-    return standard_names([name.removeprefix("EEG ").strip(". ") for name in names])
+    pairs = zip(electrodes(names), names, strict=True)
+    return [standard or name.removeprefix("EEG ").strip(". ") for standard, name in pairs]
+
+
+def _type_by_name(name: str, kind: str) -> str:
+    """Many formats call every channel EEG, so the name has to tell."""
+    named = [own for own, letters in TYPES_BY_NAME.items() if re.search(letters, name.lower())]
+    return named[0] if named else "misc" if not_brain([name]) else kind
 
 
 def _describe_channels(raw: mne.io.BaseRaw, path: Path, eog_channels: Sequence[str]) -> None:
@@ -70,13 +71,7 @@ def _describe_channels(raw: mne.io.BaseRaw, path: Path, eog_channels: Sequence[s
         return found
 
     types = dict(zip(raw.ch_names, raw.get_channel_types(), strict=True))
-    guessed = {
-        name: next(
-            (k for k, words in TYPES_BY_NAME.items() if re.search(words, name.lower())), kind
-        )
-        for name, kind in types.items()
-        if kind in ("eeg", "misc")
-    }
+    guessed = {n: _type_by_name(n, kind) for n, kind in types.items() if kind in ("eeg", "misc")}
     if table := sidecars.find_sidecar(path, "channels"):
         # Readers turn EDF's annotation channel into annotations, though a table may list it.
         rows = {

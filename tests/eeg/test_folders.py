@@ -57,6 +57,8 @@ def test_every_fault_is_reported_at_once_by_name(tmp_path):
         (False, ["s1_p01.set", "s1_p02.set"]),
         (False, ["2019/anna_run1.set", "2019/boris_run1.set"]),
         (False, ["exp1/anna.set", "exp1/boris.set"]),
+        (True, ["day1/sub-01_eeg.set", "day2/sub-01_eeg.set"]),
+        (False, ["sub-part1_eeg.set", "sub-part2_eeg.set"]),
         (False, ["sub-1_eeg.set", "sub-10_eeg.set"]),
     ],
 )

@@ -65,9 +65,11 @@ def test_a_response_is_found_straight_after_a_higher_code_and_under_biosemis_own
 
 
 def test_only_brain_signals_in_an_edf_file_are_eeg(tmp_path):
-    names = ["EEG Fz", "EEG TP7", "ECG II", "EKG", "EMG chin", "EOG left", "Resp", "EXG1"]
+    names = ["EEG Fz", "EEG T3-REF", "ECG II", "EKG", "EMG chin", "EOG left", "Resp", "EXG1"]
     write(flat(names), tmp_path / "a.edf")
-    types = recordings.read_recording(tmp_path / "a.edf").get_channel_types()
+    raw = recordings.read_recording(tmp_path / "a.edf")
+    assert raw.ch_names[:2] == ["Fz", "T7"]
+    types = raw.get_channel_types()
     assert types == ["eeg", "eeg", "ecg", "ecg", "emg", "eog", "misc", "misc"]
 
 
@@ -119,3 +121,13 @@ def test_bids_files_give_the_events_types_and_bad_channels(tmp_path):
     next(iter(files)).write_text("onset\tvalue\n1500\t4\n", encoding="utf-8")
     with pytest.raises(ValueError, match="outside the recording.*in seconds"):
         recordings.read_recording(path)
+
+
+def test_a_channel_that_a_projector_uses_can_still_become_the_eog(tmp_path):
+    raw = flat(["Fz", "Cz", "Pz", "VEOG"]).set_eeg_reference(projection=True, verbose="error")
+    write(raw, path := tmp_path / "a_raw.fif")
+    read = recordings.read_recording(path, preload=False)
+    assert read.get_channel_types() == ["eeg", "eeg", "eeg", "eog"]
+    np.testing.assert_allclose(
+        read.get_data(), raw.apply_proj(verbose="error").get_data(), atol=1e-10
+    )
