@@ -74,8 +74,8 @@ def main(arguments):
     subprocess.run([*install, *wanted], cwd=ROOT, check=True)
     old, new = (simulated(which, folder / "simulated.npy") for which in (python, sys.executable))
     gap = np.linalg.norm(old - new) / np.linalg.norm(new)
-    print(f"A simulated participant differs by {gap:.2%} on the oldest libraries.", flush=True)
-    if not gap < 0.01:
+    print(f"A simulated participant differs by {gap:.3%} on the oldest libraries.", flush=True)
+    if not gap < 0.001:
         return 1
     test = [python, "-m", "pytest", "-q", *OTHERS_WARNINGS, *(arguments or TESTS)]
     return subprocess.run(test, cwd=ROOT).returncode
