@@ -91,7 +91,7 @@ def test_chapters_run_outside_the_checkout_with_the_book_extra(wheel, tmp_path):
     scripts |= {name: code_of(chapters.find_page(name)) for name in CHAPTERS}
     for name, code in scripts.items():
         (tmp_path / f"{name}.py").write_text(code, encoding="utf-8")
-        run(python, "-m", "IPython", f"{name}.py", cwd=tmp_path)
+        run(python, "-m", "IPython", "--colors=nocolor", f"{name}.py", cwd=tmp_path)
 
 
 @pytest.mark.skipif(not (ROOT / ".git").exists(), reason="this copy is not a git checkout")
