@@ -18,7 +18,7 @@ sphinx:
   config:
     language: en_GB
     html_static_path: [book/static]
-    html_css_files: [book.css]
+    html_css_files: [book.css, report.css]
     html_js_files: [sliders.js, book.js]
     html_context: {default_mode: auto}
     html_show_copyright: false
