@@ -23,7 +23,7 @@ RESULTS = Path(__file__).parent / "results"
 
 def processor() -> str:
     listing = Path("/proc/cpuinfo")
-    lines = listing.read_text().splitlines() if listing.exists() else []
+    lines = listing.read_text(encoding="utf-8").splitlines() if listing.exists() else []
     names = [line.split(":")[1].strip() for line in lines if line.startswith("model name")]
     return names[0] if names else platform.processor() or platform.machine()
 
@@ -31,7 +31,7 @@ def processor() -> str:
 def commit() -> str:
     try:
         command = ["git", "describe", "--always", "--dirty", "--exclude=*"]
-        return subprocess.check_output(command, cwd=RESULTS, text=True).strip()
+        return subprocess.check_output(command, cwd=RESULTS, text=True, encoding="utf-8").strip()
     except (OSError, subprocess.CalledProcessError):
         return "unknown"
 

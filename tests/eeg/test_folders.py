@@ -35,7 +35,7 @@ def test_every_fault_is_reported_at_once_by_name(tmp_path):
     write(recording(), tmp_path / "good_raw.fif")
     write(recording().pick("eeg"), tmp_path / "blind_raw.fif")
     write(recording().resample(50, verbose="error"), tmp_path / "slow_raw.fif")
-    (tmp_path / "broken.set").write_text("not a recording")
+    (tmp_path / "broken.set").write_text("not a recording", encoding="utf-8")
     with pytest.raises(ValueError) as error:
         folders.survey_folder(tmp_path, ["press"])
     assert "broken.set: cannot be read" in str(error.value)
