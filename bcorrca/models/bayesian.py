@@ -16,12 +16,17 @@ from bcorrca.views import Moments
 
 
 class BCorrCA(VariationalEstimator):
-    """Bayesian correlated component analysis (Kamronn, Poulsen and Hansen, 2015).
+    r"""Bayesian correlated component analysis (Kamronn, Poulsen and Hansen, 2015).
 
-    Finds the sources that M views share, and learns how alike the views' patterns are::
+    Finds the sources that M views share, and learns how alike the views' patterns are:
 
-        x_n^(m) ~ N(A^(m) z_n, inverse of Ψ^(m))      z_n ~ N(0, I)
-        a_k^(m) ~ N(u_k, I / λ)                       u_k ~ N(0, I / α_k)
+    .. math::
+
+        \mathbf{x}_n^{(m)} &\sim \mathcal{N}(\mathbf{A}^{(m)} \mathbf{z}_n,
+        (\boldsymbol{\Psi}^{(m)})^{-1}), & \mathbf{z}_n &\sim \mathcal{N}(\mathbf{0}, \mathbf{I}),
+        \\
+        \mathbf{a}_k^{(m)} &\sim \mathcal{N}(\mathbf{u}_k, \mathbf{I} / \lambda), &
+        \mathbf{u}_k &\sim \mathcal{N}(\mathbf{0}, \mathbf{I} / \alpha_k),
 
     with Gamma priors on λ and α, and a Wishart prior on each Ψ. A small λ leaves the patterns
     unrelated, as in CCA; a large one makes them identical, as in CorrCA. The model takes samples

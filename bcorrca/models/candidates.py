@@ -40,10 +40,11 @@ def family_filters(
     Starting from CorrCA, each sweep regresses the other views' summed output on each view. The
     source is kept uncorrelated with those of the `earlier` filters (M, D, k).
     """
+    data = data.completed()
     n_views, n_channels = data.means.shape
     earlier = np.zeros((n_views, n_channels, 0)) if earlier is None else earlier
     t, gamma = np.reshape(poolings, (-1, 1, 1, 1)), np.array(shrinkages)
-    has, cohort = data.views.observed[..., None], data.within.mean(axis=0)
+    cohort = data.within.mean(axis=0)
     typical, shared = np.linalg.eigh(cohort)
     floor = RANK_TOLERANCE * typical[-1]
 
@@ -54,10 +55,8 @@ def family_filters(
 
     values, axes = np.empty((len(t), *data.means.shape)), np.empty((len(t), *data.within.shape))
     for i, share in enumerate(poolings):
-        blend = ((1 - share) * data.within + share * cohort) * (has & has.mT)
-        values[i], axes[i] = (
-            (typical, shared) if share == 1 and has.all() else np.linalg.eigh(blend)
-        )
+        blend = (1 - share) * data.within + share * cohort
+        values[i], axes[i] = (typical, shared) if share == 1 else np.linalg.eigh(blend)
     inverse = invert(values)
 
     decorrelate, transposed = _decorrelation(data, earlier)
@@ -75,7 +74,9 @@ def family_filters(
         step = (axes @ (inverse * (axes.mT @ pooled))).transpose(1, 2, 0, 3).reshape(weights.shape)
         step = step / _length(step) + kept * weights - momentum * previous
         previous, weights = weights / _length(step), step / _length(step)
-    return decorrelate(weights) * has
+    weights, gain = decorrelate(weights), data.gain[..., None]
+    # The weight of a missing channel goes to the channels that stood in for it.
+    return weights if data.mixing is None else data.mixing.mT @ (weights * gain) / gain
 
 
 def average(filters: Array, within: Array, weights: Array) -> Array:

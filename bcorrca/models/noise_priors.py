@@ -6,6 +6,7 @@ import numpy as np
 
 from bcorrca._typing import Array
 from bcorrca.views import Moments
+from bcorrca.views.names import locate
 
 FORMS = 'Pass None, "variance", one (channels, channels) covariance, or one for each view.'
 
@@ -16,7 +17,7 @@ def prior_covariances(noise_prior: Any, data: Moments) -> Array | None:
         return None
     views = data.views
     if isinstance(noise_prior, str) and noise_prior == "variance":
-        variance = data.energy / (data.n_samples * np.array(views.n_channels))
+        variance = data.energy / (data.n_samples * views.observed.sum(axis=1))
         return variance[:, None, None] * np.eye(data.within.shape[-1])
     if isinstance(noise_prior, str) or not np.iterable(noise_prior) or not list(noise_prior):
         raise ValueError(f"noise_prior is {noise_prior!r}. {FORMS}")
@@ -30,7 +31,8 @@ def prior_covariances(noise_prior: Any, data: Moments) -> Array | None:
     covariances = np.zeros_like(data.within)
     for m, (given, size) in enumerate(zip(guesses, views.n_channels, strict=True)):
         if hasattr(given, "ch_names"):
-            given = _from_mne(given, views.channel_names[m] if views.channel_names else None, m)
+            names = views.channel_names[m] if views.channel_names else given.ch_names
+            given = _from_mne(given, names, views.observed[m], m)
         gain = data.gain[m, :size]
         covariances[m, :size, :size] = _checked(np.asarray(given, dtype=float), gain, m)
     return covariances
@@ -40,17 +42,17 @@ def _is_row(item: Any) -> bool:
     return not hasattr(item, "ch_names") and np.ndim(item) < 2
 
 
-def _from_mne(covariance: Any, names: list[str] | None, m: int) -> Array:
+def _from_mne(covariance: Any, names: list[str], observed: Array, m: int) -> Array:
+    """Put an ``mne.Covariance`` in the view's order. It may lack channels that the view lacks."""
     matrix = np.diag(covariance.data) if covariance["diag"] else covariance.data
-    index = {name.lower(): i for i, name in enumerate(covariance.ch_names)}
-    missing = [name for name in names or () if name.lower() not in index]
+    picks = np.array(locate(names, covariance.ch_names))
+    missing = [name for name, i, has in zip(names, picks, observed, strict=False) if has and i < 0]
     if missing:
         raise ValueError(
             f"The noise_prior of view {m} lacks channels {', '.join(missing)}. "
             "Compute it from the same channels as the view."
         )
-    picks = [index[name.lower()] for name in names or covariance.ch_names]
-    return matrix[np.ix_(picks, picks)]
+    return matrix[np.ix_(picks, picks)] * np.outer(picks >= 0, picks >= 0)
 
 
 def _checked(covariance: Array, gain: Array, m: int) -> Array:
