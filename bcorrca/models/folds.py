@@ -10,8 +10,8 @@ from bcorrca.views import Aligned, Moments, Views, as_aligned
 from bcorrca.views.container import runs
 
 # Data without trials are cut into stretches that are a share of the recording, whatever its
-# sampling rate. Each may have its own offset, and one on either side of a fold is not fitted.
-STRETCHES_PER_FOLD = 5
+# sampling rate. One on either side of a fold is not fitted, and each pair may have its own offset.
+STRETCHES_PER_FOLD = 4
 MIN_FOLD_SAMPLES = 2
 MIN_OFFSET_SAMPLES = 4
 
@@ -24,8 +24,8 @@ class Folds:
     by_time
         Whether the folds are of contiguous samples.
     versions
-        The moments of all the data, and then those with a free offset for each epoch or stretch,
-        if that makes a difference and leaves something.
+        The moments of all the data, and then those with a free offset for each epoch or half of a
+        fold, if that makes a difference and leaves something.
     """
 
     def __init__(self, data: Moments, n_folds: int) -> None:
@@ -40,10 +40,10 @@ class Folds:
             self._parts = list(_time_folds(views, stretches, n_folds))
             data = replace(data, views=views) if data.views.epoch_length else data
         self._additive = not views.repeated and views.present[..., views.samples].all()
-        self._offsets: tuple[Array, Array, Array] | None = None
+        self._offsets: tuple[Array, ...] | None = None
         self.versions = [data]
         if len(stretches[-1]) >= MIN_OFFSET_SAMPLES:
-            free = self._free(data, sum(map(runs, stretches), ()))
+            free = self._free(data, stretches)
             left = free.energy / data.energy
             self.versions += [free] * bool(1e-6 < left.min() < 1 - 1e-6)
 
@@ -69,19 +69,26 @@ class Folds:
             data = data.without(part, views)
         return data
 
-    def _free(self, data: Moments, spans: tuple[tuple[int, int], ...]) -> Moments:
+    def _free(self, data: Moments, stretches: list[Array]) -> Moments:
         views = data.views
+        pairs = [np.concatenate(stretches[i : i + 2]) for i in range(0, len(stretches), 2)]
+        short, long = (sum(map(runs, pieces), ()) for pieces in (stretches, pairs))
         if isinstance(views, Aligned) or data.full is None or any(views.joins or ()):
             views = as_aligned(views)
-            return data.measure(replace(replace(views, spans=spans).centred(), spans=views.spans))
+            return data.measure(replace(replace(views, spans=long).centred(), spans=views.spans))
         # For plain arrays the offsets come off by subtraction, which spares reading them again.
         if views.epoch_length:
             first, counts = views.in_use, np.full(len(views.in_use), views.epoch_length)
-            means = [x.mean(axis=-1, dtype=float)[first] for x in views.arrays]
+            means = offsets = np.array([x.mean(-1, dtype=float)[first].T for x in views.arrays])
         else:
-            first, counts = np.array(spans)[:, 0], np.diff(spans)[:, 0]
-            means = [[x[:, a:b].mean(axis=-1, dtype=float) for a, b in spans] for x in views.arrays]
-        self._offsets = first, counts, np.array(means).mT
+            first, counts = np.array(short)[:, 0], np.diff(short)[:, 0]
+            means = np.array(
+                [[x[:, a:b].mean(-1, dtype=float) for a, b in short] for x in views.arrays]
+            ).mT
+            pair = np.searchsorted(np.array(long)[:, 0], first, side="right")
+            shares = (pair[:, None] == pair) * counts[:, None]
+            offsets = means @ (shares / shares.sum(axis=0))
+        self._offsets = first, counts, means, offsets
         return _less_offsets(data, *self._offsets)
 
 
@@ -118,9 +125,15 @@ def _like(data: Moments, part: Aligned) -> Views | Aligned:
     return replace(part, people=tuple(replace(p, stimuli=q.stimuli) for p, q in pairs))
 
 
-def _less_offsets(data: Moments, first: Array, counts: Array, means: Array) -> Moments:
-    """Subtract the scatter of the means (M, D, S) of those epochs or stretches that are in use."""
-    weights = np.sqrt(counts) * np.isin(first, data.views.in_use)
-    gaps = (means - data.means[..., None]) * data.gain[..., None] * weights
-    stacked = gaps.reshape(data.means.size, -1)
-    return replace(data, within=data.within - gaps @ gaps.mT, full=data.full - stacked @ stacked.T)
+def _less_offsets(
+    data: Moments, first: Array, counts: Array, means: Array, offsets: Array
+) -> Moments:
+    """Swap the scatter of the pieces' means (M, D, pieces) for what the offsets leave of it."""
+    counts = counts * np.isin(first, data.views.in_use)
+    for sign, values in [(-1, means), (1, means - offsets)]:
+        gaps = values - np.average(values, axis=-1, weights=counts, keepdims=True)
+        gaps = gaps * data.gain[..., None] * np.sqrt(counts)
+        stacked = gaps.reshape(data.means.size, -1)
+        within, full = data.within + sign * gaps @ gaps.mT, data.full + sign * stacked @ stacked.T
+        data = replace(data, within=within, full=full)
+    return data

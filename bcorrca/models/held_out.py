@@ -64,10 +64,15 @@ class Scores:
 
     @property
     def weights(self) -> Array:
-        """Weights that fall by a factor e for each half standard error behind the best."""
+        """Weights that fall by a factor e for each standard error behind the best candidate.
+
+        Five folds estimate one candidate's error poorly, so the median of the better half serves.
+        """
         scores = self.by_fold
-        behind = scores[:, [scores.mean(axis=0).argmax()]] - scores
-        weights = np.exp(-2 * behind.mean(axis=0) / max(np.median(standard_error(behind)), 1e-6))
+        gaps = scores[:, [scores.mean(axis=0).argmax()]] - scores
+        behind = gaps.mean(axis=0)
+        error = np.median(standard_error(gaps)[behind <= np.median(behind)])
+        weights = np.exp(-behind / max(error, 1e-6))
         return weights / weights.sum()
 
     def beats_chance(self, by_time: bool) -> bool:

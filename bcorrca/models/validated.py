@@ -51,7 +51,7 @@ class BCorrCACV(BCorrCA):
     the cohort's, and *shrinkage* moves the covariance towards the identity. With neither, the
     member is the paper's model; with full pooling, it is `CorrCA` with that shrinkage. Each is
     tried on the data as they are, and with a free offset for every epoch (without epochs, for every
-    fifth of a fold).
+    half of a fold).
 
     The data are cut into folds of whole trials, or of contiguous samples, and every candidate is
     fitted without each fold and scored on it. The filters of the candidates that score about as
