@@ -17,11 +17,12 @@ CHOSEN_LEVEL, SHARED_LEVEL = 0.002, 0.01
 SLOW_SHARE = 0.25
 
 
-def score_fold(filters: Array, train: Moments, test: Moments) -> tuple[Array, Array, Array]:
+def score_fold(filters: Array, train: Moments, test: Moments) -> tuple[Array, ...]:
     """Return one fold's entries of `Scores`, for filters (M, D, candidates)."""
     shared = _agreement(filters[..., ONE_FILTER], test, test.means)[0].mean(axis=-1)
+    fitted = _mean_of_views(_agreement(filters, train, train.means)[0])
     # A short fold's own means would take away the slow part of the source.
-    return *_agreement(filters, test, train.means), shared
+    return *_agreement(filters, test, train.means), shared, fitted
 
 
 def _agreement(filters: Array, test: Moments, means: Array) -> tuple[Array, Array]:
@@ -50,29 +51,33 @@ class Scores:
         The share of the signals' power that lies in differences between the views' means.
     shared : (folds, M)
         `by_view` for the candidates with full pooling, averaged, about the fold's own means.
+    fitted : (folds, candidates)
+        The ISC on the data that were fitted.
     """
 
     by_view: Array
     drift: Array
     shared: Array
+    fitted: Array
 
     @property
     def by_fold(self) -> Array:
         """The ISC, (folds, candidates)."""
-        count = np.isfinite(self.by_view).sum(axis=1)
-        return np.nansum(self.by_view, axis=1) / np.maximum(count, 1)
+        return _mean_of_views(self.by_view)
 
     @property
     def weights(self) -> Array:
         """Weights that fall by a factor e for each standard error behind the best candidate.
 
         Five folds estimate one candidate's error poorly, so the median of the better half serves.
+        Of candidates that tie, one counts for more if it keeps more of its in-sample ISC.
         """
         scores = self.by_fold
         gaps = scores[:, [scores.mean(axis=0).argmax()]] - scores
         behind = gaps.mean(axis=0)
         error = np.median(standard_error(gaps)[behind <= np.median(behind)])
-        weights = np.exp(-behind / max(error, 1e-6))
+        kept = scores.mean(axis=0) / np.maximum(self.fitted.mean(axis=0), 1e-6)
+        weights = np.exp(-behind / max(error, 1e-6)) * np.clip(kept, 0.01, 1) ** 2
         return weights / weights.sum()
 
     def beats_chance(self, by_time: bool) -> bool:
@@ -86,6 +91,10 @@ class Scores:
         if by_time and self.drift.mean(axis=0) @ weights > SLOW_SHARE * noise:
             return _above_zero(self.shared, SHARED_LEVEL)
         return _above_zero(self.by_view @ weights, CHOSEN_LEVEL)
+
+
+def _mean_of_views(scores: Array) -> Array:
+    return np.nansum(scores, axis=-2) / np.maximum(np.isfinite(scores).sum(axis=-2), 1)
 
 
 def _above_zero(scores: Array, level: float) -> bool:

@@ -74,9 +74,9 @@ class BCorrCACV(BCorrCA):
     Attributes
     ----------
     best_candidate_ : str
-        The name of the candidate with the most weight in the first component.
+        The name of the first component's best candidate, or of the paper's model if that is chosen.
     best_score_ : float
-        The highest mean held-out score. It is optimistic, because it is the best of many.
+        Its mean held-out score. It is optimistic, because it is the best of many.
     cv_results_ : dict
         ``"candidate"``, ``"mean_score"``, ``"standard_error"`` and ``"weight"``, each with one
         entry for each candidate, for the first component. It is ready for ``pandas.DataFrame``.
@@ -150,14 +150,16 @@ class BCorrCACV(BCorrCA):
         self.active_ &= [own.beats_chance(folds.by_time) for own in components]
 
         names = [name for i in range(len(folds.versions)) for name in candidate_names(i > 0)]
+        means = scores[0].mean(axis=0)
         self.cv_results_ = {
             "candidate": names,
-            "mean_score": scores[0].mean(axis=0),
+            "mean_score": means,
             "standard_error": standard_error(scores[0]),
             "weight": self._choice[0],
         }
-        self.best_candidate_ = names[np.argmax(self._choice[0])]
-        self.best_score_ = float(scores[0].mean(axis=0).max())
+        # Rounding settles ties in favour of the candidate that borrows less.
+        winner = 0 if paper else np.argmax(means.round(9))
+        self.best_candidate_, self.best_score_ = names[winner], float(means[winner])
         self.fold_scores_, self._tied_filters = scores[0].T, not paper
 
     def _cross_validate(self, folds: Folds) -> Iterator[Scores]:

@@ -21,7 +21,7 @@ from bcorrca.models.candidates import SHRINKAGES
 from bcorrca.views import Aligned, correlations, second_moments
 from bcorrca.views.pairings import mean_of_pairs
 
-N_SPLITS, N_SIMULATIONS, N_NOISES = 10, 6, 40
+N_SPLITS, N_SIMULATIONS, N_NOISES = 12, 20, 40
 # One fit to this cohort costs as much as one to all the others, so it has fewer splits, no fit of
 # three components, and fewer iterations of BCorrCA.
 LARGEST, LARGEST_SPLITS = "Film, 293 regions", 4
@@ -154,9 +154,9 @@ def run(runner: Runner) -> dict[str, pd.DataFrame]:
         "repetition": repetitions(N_SIMULATIONS),
     }
     simulations = grid(n_views=[2, 5, 10], n_sources=[1], **conditions)
-    simulations += grid(n_views=[5], n_sources=[4], **conditions)
+    simulations += grid(n_views=[5], n_sources=[4], **conditions | {"snr_db": [-9, 0]})
     noises = grid(shape=NOISE_SHAPES, memory=[0, 0.95], repetition=repetitions(N_NOISES))
-    # The rows of a cohort that is absent must not vanish from the full table.
+    # A table without some cohorts must not replace the one that the book reads.
     name = "overfitting-some-cohorts" if absent else "overfitting"
     return {
         name: runner.table(score_split, splits),
