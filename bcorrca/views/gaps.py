@@ -26,7 +26,7 @@ def find_gaps(data: Array, m: int) -> tuple[Array, Array, Array | None, float]:
             "Replace it with NaN, which marks a gap."
         )
     missing = np.isnan(data)
-    kept = ~missing.all(axis=(0, 2))
+    kept = np.asarray(~missing.all(axis=(0, 2)))
     if not kept.any():
         raise ValueError(
             f"View {m} has no good sample: all of it is NaN or annotated as bad. Review the "

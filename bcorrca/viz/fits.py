@@ -1,5 +1,6 @@
 """Figures of a fit, each in one call. They go through pyplot, in the caller's own style."""
 
+from contextlib import suppress
 from numbers import Integral
 from typing import Any
 
@@ -10,6 +11,7 @@ from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
 from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
+from scipy.spatial import QhullError
 from sklearn.utils.validation import check_is_fitted
 
 from bcorrca._typing import Array
@@ -117,13 +119,15 @@ def _draw_map(ax: Axes, values: Array, info: Any, limit: float) -> None:
     has = np.isfinite(values)
     if info.get_channel_types()[0] == "grad":  # drawn in pairs, which must stay whole
         values, has = np.nan_to_num(values), np.ones_like(has)
-    if has.sum() < FEWEST_ELECTRODES:
-        ax.text(0.5, 0.5, "Too few\nchannels", ha="center", va="center", transform=ax.transAxes)
-        ax.set_axis_off()
-        return
-    own = mne.pick_info(info, np.flatnonzero(has))
     style = {"vlim": (-limit, limit), "cmap": COLOUR_MAP, "contours": 4}
-    mne.viz.plot_topomap(values[has], own, axes=ax, show=False, **style)
+    # A few electrodes on one line, or one circle, cannot be triangulated.
+    with suppress(QhullError):
+        if has.sum() >= FEWEST_ELECTRODES:
+            own = mne.pick_info(info, np.flatnonzero(has))
+            mne.viz.plot_topomap(values[has], own, axes=ax, show=False, **style)
+            return
+    ax.text(0.5, 0.5, "Too few\nchannels", ha="center", va="center", transform=ax.transAxes)
+    ax.set_axis_off()
 
 
 def plot_sources(

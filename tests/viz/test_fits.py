@@ -92,3 +92,10 @@ def test_each_condition_gets_a_curve():
     face, house = plot_sources(model, views).axes[0].lines[-2:]
     assert house.get_label() == "house"
     assert_allclose(face.get_ydata(), model.transform(views)[0, :200])
+
+
+def test_a_view_with_too_few_channels_for_a_map_says_so():
+    views = recordings(["Fz", "Cz", "Pz", "Oz", "T7", "T8"])
+    views[0].info["bads"] = ["Pz", "Oz", "T8"]
+    axes = plot_patterns(BCorrCA().fit(align(views))).axes
+    assert "Too few" in axes[1].texts[0].get_text() and axes[2].images
