@@ -60,6 +60,11 @@ def plot_cohorts(table: pd.DataFrame) -> Figure:
     return fig
 
 
+def percentages(comparison: pd.DataFrame) -> pd.Series:
+    """Write each ratio to the best rival with its standard error."""
+    return comparison.apply(lambda r: f"{100 * r['ratio']:.0f} ± {100 * r['error']:.0f} %", axis=1)
+
+
 @cache
 def family_scores(n_samples: int, similarity: float) -> Array:
     """Held-out ISC (draws, poolings, shrinkages) of six simulated views in correlated noise."""
