@@ -4,7 +4,7 @@ from bcorrca.views.aligned import Aligned
 from bcorrca.views.alignment import align
 from bcorrca.views.container import Views
 from bcorrca.views.intake import as_aligned, as_views
-from bcorrca.views.moments import Moments, fold_moments, second_moments
+from bcorrca.views.moments import Moments, second_moments
 from bcorrca.views.pairings import correlations
 from bcorrca.views.person import Person
 
@@ -17,6 +17,5 @@ __all__ = [
     "as_aligned",
     "as_views",
     "correlations",
-    "fold_moments",
     "second_moments",
 ]

@@ -18,7 +18,6 @@ from bcorrca.views import splitting
 from bcorrca.views.container import (
     BLOCK_VALUES,
     MIN_BLOCK_SAMPLES,
-    OFFSET_SAMPLES,
     SPLITTERS,
     Views,
     runs,
@@ -57,7 +56,6 @@ class Aligned:
     left_out: dict[str, str] = field(default_factory=dict)
     times: Array | None = None
     sfreq: float | None = None
-    free_offsets: bool = False
 
     @classmethod
     def from_views(cls, views: Views) -> "Aligned":
@@ -85,8 +83,7 @@ class Aligned:
         same = ("info", "channel_names", "channel_types", "left_out", "times", "sfreq")
         shared = {name: getattr(views, name) for name in same}
         epoched = bool(views.epoch_length)
-        found = cls(people, tuple(range(count)), spans, views.n_channels, epoched, **shared)
-        return found.centred(None if epoched else OFFSET_SAMPLES) if views.free_offsets else found
+        return cls(people, tuple(range(count)), spans, views.n_channels, epoched, **shared)
 
     # What there is
 
@@ -246,10 +243,10 @@ class Aligned:
         changes: dict[str, Any] = {"channel_names": names, "channel_types": None, "info": None}
         return replace(self, people=tuple(people), n_channels=sizes, **changes)
 
-    def centred(self, stretch: int | None = None) -> "Aligned":
-        """Remove the mean of each epoch, of each run, and of each `stretch` samples within it."""
-        people = tuple(person.centred(np.ravel(self.spans), stretch) for person in self.people)
-        return replace(self, people=people, free_offsets=True)
+    def centred(self) -> "Aligned":
+        """Remove the mean of each epoch, and of each run or span within it."""
+        people = tuple(person.centred(np.ravel(self.spans)) for person in self.people)
+        return replace(self, people=people)
 
     def __len__(self) -> int:
         return self.n_views

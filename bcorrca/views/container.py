@@ -11,8 +11,6 @@ from bcorrca._typing import Array
 # Values in one block of all views: small enough to stay in the processor's cache.
 BLOCK_VALUES = 2**16
 MIN_BLOCK_SAMPLES = 256
-# Continuous data with free offsets get one for each stretch of this many samples.
-OFFSET_SAMPLES = 64
 SPLITTERS = (
     "scikit-learn's splitters split the people, not time. To hold out trials or a stretch of "
     "time, use train, test = align(views).split(), then fit on train and score on test."
@@ -38,8 +36,6 @@ class Views:
         Channels that some view could not supply, and the reason.
     times
         For MNE input, the time in seconds of each sample of the recording or of one epoch.
-    free_offsets
-        Whether to remove the mean of each epoch, or short stretch, as it is read.
     sfreq
         The sampling rate, if it is known.
     joins
@@ -55,7 +51,6 @@ class Views:
     channel_types: list[list[str]] | None = None
     left_out: dict[str, str] = field(default_factory=dict)
     times: Array | None = None
-    free_offsets: bool = False
     sfreq: float | None = None
     joins: list[tuple[int, ...]] | None = None
     identities: list[str | None] | None = None
@@ -116,14 +111,10 @@ class Views:
     def pieces(self, n_samples: int) -> Iterator[list[Array]]:
         """Yield about `n_samples` at a time: one (epochs, D, T) array for each view."""
         step = max(n_samples // (self.epoch_length or 1), 1)
-        stretch = self.epoch_length or OFFSET_SAMPLES
-        if self.free_offsets and not self.epoch_length:
-            step += -step % stretch
         for first, last in self.spans:
             for start in range(first, last, step):
                 part = slice(start, min(start + step, last))
-                pieces = [x[part] if x.ndim == 3 else x[None, :, part] for x in self.arrays]
-                yield [_less_offsets(x, stretch) for x in pieces] if self.free_offsets else pieces
+                yield [x[part] if x.ndim == 3 else x[None, :, part] for x in self.arrays]
 
     def blocks(self, origin: Array, n_samples: int | None = None) -> Iterator[Array]:
         """Yield the samples in order, less `origin` (M, D), as float64 arrays (M, D, n).
@@ -132,7 +123,7 @@ class Views:
         be overwritten by the next.
         """
         n_samples = n_samples or max(BLOCK_VALUES // origin.size, MIN_BLOCK_SAMPLES)
-        if isinstance(self.arrays, np.ndarray) and not (origin.any() or self.free_offsets):
+        if isinstance(self.arrays, np.ndarray) and not origin.any():
             for first, last in self.spans:
                 for start in range(first, last, n_samples):
                     yield self.arrays[:, :, start : min(start + n_samples, last)]
@@ -170,13 +161,6 @@ class Views:
             "every view (in an MNE Raw, annotate them as bad), or drop the channel. If NaN marks "
             "gaps, pass align(views), which keeps the rest of everybody's data."
         )
-
-
-def _less_offsets(piece: Array, stretch: int) -> Array:
-    starts = np.arange(0, piece.shape[-1], stretch)
-    counts = np.diff(starts, append=piece.shape[-1])
-    means = np.add.reduceat(piece, starts, axis=-1, dtype=float) / counts
-    return piece - np.repeat(means, counts, axis=-1)
 
 
 def runs(indices: Array) -> tuple[tuple[int, int], ...]:

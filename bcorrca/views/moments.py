@@ -1,6 +1,5 @@
 """Second moments of the centred views: all that any of the estimators needs from the data."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -9,9 +8,9 @@ import numpy as np
 
 from bcorrca._typing import Array
 from bcorrca.views.aligned import Aligned
-from bcorrca.views.container import MIN_BLOCK_SAMPLES, Views
+from bcorrca.views.container import Views
 from bcorrca.views.gaps import cohort_covariance, predictors
-from bcorrca.views.intake import as_aligned, as_views
+from bcorrca.views.intake import as_views
 
 # A direction this much weaker in power than a view's strongest is rounding error.
 RANK_TOLERANCE = 1e-10
@@ -72,10 +71,8 @@ class Moments:
             return product * self.gain[..., None]
         offset = np.einsum("mdk,md->k", filters, self.means)[:, None]
         total = np.zeros(n_components)
-        # Long pieces are read fastest, but removing offsets makes a copy of each.
-        n_samples = MIN_BLOCK_SAMPLES if self.views.free_offsets else PASS_SAMPLES
         # Centring the few filtered signals, not the many channels, spares a copy of the data.
-        for pieces in self.views.pieces(n_samples):
+        for pieces in self.views.pieces(PASS_SAMPLES):
             pairs = zip(filters, pieces, strict=True)
             signals = sum(own[: x.shape[1]].T @ x for own, x in pairs) - offset
             total += signals.sum(axis=(0, 2))
@@ -244,14 +241,3 @@ def _over_pairings(views: Aligned, store_full: bool) -> Moments:
         diagonal += scatter
     full, count = products[0] if store_full else None, float(views.moment_weights.sum())
     return Moments(count, diagonal.copy(), full, means, np.ones_like(means), views, scatter)
-
-
-def fold_moments(
-    data: Moments, n_folds: int, by: str | None = None
-) -> Iterator[tuple[Moments, Moments]]:
-    """Yield the moments outside and inside each fold, on the scale of `data`."""
-    views = as_aligned(data.views)
-    additive = not views.repeated and views.present[..., views.samples].all()
-    for train, test in views.folds(n_folds, by):
-        held_out = data.measure(test)
-        yield data.without(held_out, train) if additive else data.measure(train), held_out

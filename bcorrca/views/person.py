@@ -119,16 +119,10 @@ class Person:
             signals[trials, :, time] = filters @ self.read(trials, time, less)
         return replace(self, data=signals, channels=np.arange(len(filters)), offsets=None)
 
-    def centred(self, breaks: Array, stretch: int | None) -> "Person":
-        """Give each trial its own mean between breaks and joins, and every `stretch` samples."""
+    def centred(self, breaks: Array) -> "Person":
+        """Give each trial its own mean between breaks and joins."""
         plain, length = replace(self, offsets=None), self.data.shape[-1]
-        edges = np.unique([0, *breaks, *self.joins, length])
-        starts = edges[:-1]
-        if stretch:
-            # Equal parts, so that no remnant of a sample or two is left to be centred away.
-            parts = np.maximum(np.round(np.diff(edges) / stretch), 1).astype(int)
-            cuts = map(np.linspace, edges[:-1], edges[1:], parts + 1)
-            starts = np.concatenate([cut[:-1] for cut in cuts]).astype(int)
+        starts = np.unique([0, *breaks, *self.joins, length])[:-1]
         index = np.searchsorted(starts, np.arange(length), side="right") - 1
         means = np.zeros((*self.data.shape[:2], len(starts)))
         for trials, time in self.pieces():

@@ -1,5 +1,6 @@
 """The mechanism behind `align`, against the pairings that it stands for, formed one by one."""
 
+from dataclasses import replace
 from itertools import combinations, permutations, product
 
 import numpy as np
@@ -8,7 +9,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 from bcorrca import CCA, GFA, BCorrCA, CorrCA, align, simulate
 from bcorrca.statistics import isc_over_time, isc_per_view
-from bcorrca.views import as_aligned, correlations, fold_moments, second_moments
+from bcorrca.views import as_aligned, correlations, second_moments
 
 
 def trials(counts, n_channels=3, length=40, seed=0):
@@ -93,11 +94,12 @@ def test_folds_partition_the_data(make):
     views = align(make())
     folds = views.folds(3)
     assert sum(test.n_samples for _, test in folds) == pytest.approx(views.n_samples, abs=1)
-    for (train, test), (outside, inside) in zip(
-        folds, fold_moments(second_moments(views).scaled(2), 3), strict=True
-    ):
-        assert_allclose(outside.full, 4 * second_moments(train).full, atol=1e-6)
-        assert_allclose(inside.full, 4 * second_moments(test).full, atol=1e-6)
+    for train, test in folds:
+        for whole, *parts in zip(views.people, train.people, test.people, strict=True):
+            sizes = [
+                len(p.trials) * len(v.samples) for p, v in zip(parts, (train, test), strict=True)
+            ]
+            assert sum(sizes) == len(whole.trials) * len(views.samples)
 
 
 def test_a_split_holds_out_whole_trials_of_everybody():
@@ -130,5 +132,6 @@ def test_centring_removes_each_epochs_own_mean():
     long = np.random.default_rng(0).normal(size=(2, 300, 1200)).cumsum(axis=2)
     pieces = long.reshape(2, 300, 4, 300)
     expected = (pieces - pieces.mean(axis=3, keepdims=True)).reshape(long.shape)
-    found = second_moments(align(long).centred(300), False)
+    runs = tuple(replace(person, joins=(300, 600, 900)) for person in align(long).people)
+    found = second_moments(replace(align(long), people=runs).centred(), False)
     assert_allclose(found.within, second_moments(expected, False).within, atol=1e-6)

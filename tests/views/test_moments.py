@@ -1,4 +1,3 @@
-from dataclasses import replace
 from itertools import combinations
 
 import numpy as np
@@ -8,7 +7,7 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 from scipy.signal import lfilter
 
-from bcorrca.views import as_views, second_moments
+from bcorrca.views import as_aligned, as_views, second_moments
 from bcorrca.views.dependence import effective_share
 
 
@@ -41,14 +40,13 @@ def test_removing_a_fold_equals_measuring_the_rest():
 
 
 @pytest.mark.parametrize("store_full", [True, False])
-def test_free_offsets_centre_each_epoch_or_stretch(store_full):
+def test_free_offsets_centre_each_epoch(store_full):
     epochs = np.random.default_rng(0).normal(size=(3, 200, 5, 64)).cumsum(axis=3)
     expected = second_moments(epochs - epochs.mean(axis=3, keepdims=True))
     weights = np.ones((3, 5, 1))
-    for form in epochs, [np.hstack(view) for view in epochs]:
-        found = second_moments(replace(as_views(form), free_offsets=True), store_full)
-        assert_allclose(found.within, expected.within)
-        assert_allclose(found.times(weights), expected.times(weights))
+    found = second_moments(as_aligned(epochs).centred(), store_full)
+    assert_allclose(found.within, expected.within)
+    assert_allclose(found.times(weights), expected.times(weights))
 
 
 @pytest.mark.parametrize("memory", [0, 0.5, 0.9])
