@@ -17,7 +17,7 @@ MIN_OFFSET_SAMPLES = 4
 
 
 class Folds:
-    """Cut the data into folds of whole trials or, if there is only one, of contiguous samples.
+    """Cut the data into folds of whole trials or, if these are too few, of contiguous samples.
 
     Attributes
     ----------
@@ -31,14 +31,13 @@ class Folds:
     def __init__(self, data: Moments, n_folds: int) -> None:
         views = as_aligned(data.views)
         samples = np.flatnonzero(views.moment_weights.any(axis=0))
-        self.by_time = bool(views.weights.sum() < 2)
-        if not self.by_time:
-            stretches = [views.samples]
-            self._parts = [(train, [test]) for train, test in views.folds(n_folds)]
-        else:
+        stretches = [views.samples]
+        self._parts = [(a, [b]) for a, b in views.folds(n_folds, "trials") if a.weights.any()]
+        self.by_time = len(self._parts) < 2
+        if self.by_time:
             stretches = _stretches(samples, n_folds)
             self._parts = list(_time_folds(views, stretches, n_folds))
-            data = replace(data, views=views) if data.views.epoch_length else data
+            data = replace(data, views=views) if views.epoched else data
         self._additive = not views.repeated and views.present[..., views.samples].all()
         self._offsets: tuple[Array, ...] | None = None
         self.versions = [data]

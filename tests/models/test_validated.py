@@ -1,3 +1,4 @@
+import mne
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
@@ -145,6 +146,47 @@ def test_people_with_one_trial_missing_channels_and_gaps():
     model = BCorrCACV().fit(align(train))
     assert model.active_[0] and model.filters_[1, 0, 2] == 0
     assert model.score(align(test)) > 0.95 * CorrCA().fit(align(train)).score(align(test))
+
+
+@pytest.mark.parametrize("counts", [(1, 3), (1, 1, 9), (2, 2)])
+def test_very_few_trials(counts):
+    rng = np.random.default_rng(0)
+    signal = rng.normal(size=(6, 1)) * rng.normal(size=200)
+    train, test = (align([signal + rng.normal(size=(n, 6, 200)) for n in counts]) for _ in range(2))
+    model = BCorrCACV().fit(train)
+    assert np.isfinite(model.cv_results_["standard_error"]).all() and model.score(test) > 0.3
+
+
+def test_a_view_that_is_flat_for_most_of_the_time():
+    data = simulate(4, 6, 1000, random_state=0)
+    views = data.views.copy()
+    views[0, :, 150:] = 0
+    assert source_correlation(data.sources, BCorrCACV().fit_transform(views)) > 0.9
+
+
+@pytest.mark.parametrize("form", ["raw", "epochs", "evoked"])
+def test_mne_objects_give_what_their_arrays_give(form):
+    epochs = 1e-6 * drifting_epochs(0)
+    arrays = {"raw": 1e-6 * in_slow_noise(0, 400), "epochs": epochs, "evoked": epochs[:, 0]}[form]
+    make = {"raw": mne.io.RawArray, "epochs": mne.EpochsArray, "evoked": mne.EvokedArray}[form]
+    info = mne.create_info([f"E{i}" for i in range(12)], 32.0, "eeg")
+    objects = [make(own, info, verbose="error") for own in arrays]
+    expected = BCorrCACV().fit(arrays).filters_
+    assert_allclose(BCorrCACV().fit(objects).filters_, expected, rtol=1e-5)
+
+
+def test_a_noise_covariance_may_lack_a_channel_that_its_view_lacks():
+    names = [f"E{i}" for i in range(12)]
+    info = mne.create_info(names, 100.0, "eeg")
+    raws = [mne.io.RawArray(x, info, verbose="error") for x in in_slow_noise(0, 400)]
+    raws[0].info["bads"] = ["E0"]
+    whole, short = (mne.Covariance(np.eye(12 - i), names[i:], [], [], 100) for i in (0, 1))
+    first, second = (
+        BCorrCACV(noise_prior=[own] + [whole] * 4).fit(align(raws)) for own in (whole, short)
+    )
+    assert_allclose(first.noise_precision_, second.noise_precision_, atol=1e-9)
+    with pytest.raises(ValueError, match="view 1 lacks channels E0"):
+        BCorrCACV(noise_prior=short).fit(align(raws))
 
 
 @pytest.mark.parametrize(

@@ -22,7 +22,7 @@ METHODS = {
     "gtrca": ("gTRCA", COLORS["limit"]),
     "bcorrcacv": (LABELS["bcorrcacv"], COLORS["bcorrcacv"]),
 }
-POOLINGS, SHRINKAGES = np.linspace(0, 1, 6), (0.0, 0.1, 0.6)
+POOLINGS, SHRINKAGES = np.linspace(0, 1, 6), (0.0, 0.3, 0.7)
 N_DRAWS = 6
 
 
