@@ -1,10 +1,11 @@
 # Every target first sets up .venv from requirements.txt, if that has not been done.
 PYTHON ?= python3
+CHANGE ?= harder
 BIN := .venv/bin
 ENVIRONMENT := .venv/.installed
 export PATH := $(CURDIR)/$(BIN):$(PATH)
 
-.PHONY: book lab data test lint test-site test-install test-minimum reproduce bench bench-own bench-peers clean
+.PHONY: book lab data test lint test-site test-play test-install test-minimum reproduce bench bench-own bench-peers clean
 
 book: $(ENVIRONMENT)  ## Run the chapters and render _build/html
 	$(BIN)/python -m tools.build
@@ -28,6 +29,9 @@ lint: $(ENVIRONMENT)
 
 test-site: book  ## Check the built pages and a running JupyterLab in Chromium
 	$(BIN)/python -m pytest -q -n auto tests/site
+
+test-play: $(ENVIRONMENT)  ## Run every cell twice with other settings; CHANGE= tries every kind
+	$(BIN)/python -m pytest -q -n auto tests/play -k "$(CHANGE)"
 
 test-install: $(ENVIRONMENT)  ## Install from a wheel and from a git URL, fit a model and run chapters
 	$(BIN)/python -m pytest -q -n auto tests/install

@@ -67,9 +67,6 @@ def stage_chapter(path: Path, source: Path, inputs: str) -> bool:
         except Exception as error:
             raise RuntimeError(f"{path.name} failed.\n{error}") from None
         print(f"{path.name}: ran in {time.perf_counter() - started:.0f} s", flush=True)
-    for cell in notebook.cells:
-        if "solution" in cell.metadata.get("tags", []):  # its output holds its code
-            cell.metadata["tags"].append("remove-input")
     notebook.metadata["built_from"] = key
     target.parent.mkdir(parents=True, exist_ok=True)
     nbformat.write(notebook, target)

@@ -22,6 +22,9 @@ def mend(page: Page) -> None:
     if not page.soup.select_one("#pst-secondary-sidebar a"):
         for button in page.soup.select(".secondary-toggle"):
             button.decompose()
+    # A solution's output holds its code, inside the dropdown.
+    for code in page.article.select(".tag_solution > .cell_input"):
+        code.decompose()
     # On a phone a figure scrolls within this frame, so that its labels keep a readable size.
     for image in page.article.select(".cell_output img"):
         image.wrap(page.tag("span", class_="figure-frame"))
