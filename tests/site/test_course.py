@@ -19,8 +19,8 @@ def test_an_exercise_gives_feedback_and_its_solution_opens_only_when_asked(
             """window.jupyterapp?.shell.currentWidget?.sessionContext?.session?.kernel?.status
                === 'idle'"""
         )
-        cells = page.locator(".jp-CodeCell")
-        exercise, solution = cells.nth(1), cells.nth(2)
+        exercise = page.locator(".jp-CodeCell", has_text="check(update_common)").first
+        solution = page.locator(".jp-CodeCell", has_text="listing=[plain.update_common]").first
         feedback, editor = exercise.locator(".jp-OutputArea"), exercise.locator(".cm-content")
         expect(feedback).to_contain_text("Your turn", timeout=PATIENCE)
         editor.click()
