@@ -12,8 +12,9 @@ from bcorrca.eeg.montage import make_info, standard_montage, standard_names
 UCI_SFREQ = 256.0
 UCI_CONDITIONS = {"S1 obj": 1, "S2 match": 2, "S2 nomatch": 3}
 UCI_NOT_SCALP = ("X", "Y", "nd")
-# These carry a stimulus-locked train of spikes that participants share and brains do not make.
-UCI_BAD_IN_ALL = ("PO7", "PO8", "C1", "C2")
+# The first four carry a stimulus-locked train of spikes that participants share and brains do not
+# make. The data look referenced to the vertex, so what is called Cz cannot be the vertex itself.
+UCI_BAD_IN_ALL = ("PO7", "PO8", "C1", "C2", "Cz")
 UCI_BAD_IN_ONE = {"co2a0000371": ("Fp1",)}
 
 CVEP_CHANNELS = ("Fpz", "T7", "O1", "POz", "Oz", "Iz", "O2", "T8")

@@ -47,7 +47,7 @@ def test_uci_is_as_published():
     epochs = load_uci(["co2a0000371"])["co2a0000371"]
     assert epochs.get_data().shape == (30, 64, 256)
     assert [len(epochs[condition]) for condition in epochs.event_id] == [10, 10, 10]
-    assert sorted(epochs.info["bads"]) == ["C1", "C2", "Fp1", "PO7", "PO8"]
+    assert sorted(epochs.info["bads"]) == ["C1", "C2", "Cz", "Fp1", "PO7", "PO8"]
 
 
 @needs_recordings
