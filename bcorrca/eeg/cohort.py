@@ -15,7 +15,7 @@ from bcorrca.eeg.head import CHANNELS, EEG_CHANNELS, brain_maps, eye_map, unit
 from bcorrca.eeg.montage import make_info
 
 N_PARTICIPANTS = 60
-N_TRIALS = 700
+N_TRIALS = 450
 SFREQ = 512.0
 STIMULUS, RESPONSE = "target", "press"
 

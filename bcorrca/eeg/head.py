@@ -8,18 +8,23 @@ from functools import cache
 import mne
 import numpy as np
 
-from bcorrca.eeg.montage import standard_montage
-
-# The real five-box recording's cap, less POz, which makes the paper's 29.
-EEG_CHANNELS = [
-    *("Fpz", "F3", "Fz", "F4", "FC5", "FC1", "FC2", "FC6", "T7", "C3", "Cz", "C4", "T8"),
-    *("CP5", "CP1", "CP2", "CP6", "P7", "P3", "Pz", "P4", "P8"),
-    *("PO7", "PO3", "PO4", "PO8", "O1", "Oz", "O2"),
-]
+# The real five-box recording's cap, less POz, which makes the paper's 29. Each electrode has its
+# degrees from the vertex and to the right of the nose, as in MNE's "spherical_1005" montage. They
+# are written out because older versions of MNE lack it, and would simulate other heads.
+ANGLES = {
+    **{"Fpz": (72, 0), "F3": (47.7, -38.4), "Fz": (36, 0), "F4": (47.7, 38.4)},
+    **{"FC5": (55.3, -68.6), "FC1": (25.1, -43.4), "FC2": (25.1, 43.4), "FC6": (55.3, 68.6)},
+    **{"T7": (72, -90), "C3": (36, -90), "Cz": (0, 0), "C4": (36, 90), "T8": (72, 90)},
+    **{"CP5": (55.3, -111.4), "CP1": (25.1, -136.6), "CP2": (25.1, 136.6), "CP6": (55.3, 111.4)},
+    **{"P7": (72, -126), "P3": (47.7, -141.6), "Pz": (36, 180), "P4": (47.7, 141.6)},
+    **{"P8": (72, 126), "PO7": (72, -144), "PO3": (59.1, -158.6), "PO4": (59.1, 158.6)},
+    **{"PO8": (72, 144), "O1": (72, -162), "Oz": (72, 180), "O2": (72, 162)},
+}
+EEG_CHANNELS = list(ANGLES)
 # One electrode below the left eye and one beside the right, as directions from the centre.
 EOG_DIRECTIONS = {"EOG1": (-0.3, 0.85, -0.4), "EOG2": (0.7, 0.7, -0.05)}
 CHANNELS = EEG_CHANNELS + list(EOG_DIRECTIONS)
-LEFT_MASTOID = "TP9"
+LEFT_MASTOID, MASTOID_ANGLES = "TP9", (90, -108)
 RADIUS = 0.095
 EYES = np.array([[-0.03, 0.065, -0.005], [0.03, 0.065, -0.005]])
 
@@ -32,8 +37,11 @@ def unit(vectors: np.ndarray) -> np.ndarray:
 @cache
 def _electrodes() -> np.ndarray:
     """The position of every channel, followed by that of the reference."""
-    cap = standard_montage().get_positions()["ch_pos"]
-    rows = [*(cap[name] for name in EEG_CHANNELS), *EOG_DIRECTIONS.values(), cap[LEFT_MASTOID]]
+    down, around = np.radians([*ANGLES.values(), MASTOID_ANGLES]).T
+    *cap, mastoid = np.column_stack(
+        [np.sin(down) * np.sin(around), np.sin(down) * np.cos(around), np.cos(down)]
+    )
+    rows = [*cap, *EOG_DIRECTIONS.values(), mastoid]
     return RADIUS * unit(np.array(rows))
 
 

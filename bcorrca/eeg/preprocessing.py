@@ -6,7 +6,7 @@ from typing import NamedTuple
 import mne
 import numpy as np
 
-from bcorrca.eeg.recordings import event_samples, require_eog
+from bcorrca.eeg.recordings import event_samples, mark_breaks, require_eog
 
 # Where a recording names no stimuli, this long before the press is taken to precede them.
 SLOW_REACTION_SECONDS = 0.6
@@ -47,12 +47,16 @@ class View:
 
 
 def band_pass(raw: mne.io.BaseRaw, low: float = 0.1, high: float = 40.0) -> mne.io.BaseRaw:
-    """Filter a copy of the continuous EEG and EOG with a zero-phase Hamming-windowed sinc."""
+    """Filter a copy of the continuous EEG and EOG with a zero-phase Hamming-windowed sinc.
+
+    Projectors that are set but not yet applied, such as an average reference, are applied first.
+    """
     raw = raw.copy().load_data(verbose="error")
+    if not all(projector["active"] for projector in raw.info["projs"]):
+        raw.apply_proj(verbose="error")
     if len(picks := mne.pick_types(raw.info, eeg=True, eog=True)) < len(raw.ch_names):
         raw.pick(picks)
-    if "boundary" in raw.annotations.description:  # EEGLAB's mark for a break in the recording
-        raw.annotations.rename({"boundary": "BAD boundary"}, verbose="error")
+    mark_breaks(raw)
     breaks = ("edge", "bad_acq_skip", "bad boundary")
     return raw.filter(low, high, picks="all", skip_by_annotation=breaks, verbose="error")
 
@@ -75,20 +79,31 @@ def correct_baseline(epochs: mne.BaseEpochs, end: float = 0.0) -> mne.BaseEpochs
     )
 
 
+def excursions(epochs: mne.BaseEpochs) -> np.ndarray:
+    """Return the EEG less each epoch's own mean and the median epoch, to apply the limits to.
+
+    If the response counted towards a limit, the epochs in which it is largest would be the first
+    to go, and the ERP would shrink.
+    """
+    data = epochs.get_data("eeg")
+    data = data - data.mean(axis=-1, keepdims=True)
+    finite = np.isfinite(data).all(axis=(1, 2))
+    return data - np.median(data[finite], axis=0) if finite.any() else data
+
+
 def reject_amplitude(epochs: mne.BaseEpochs, limit: float = 70e-6) -> mne.BaseEpochs:
-    """Drop each epoch in which an EEG channel is further than ``limit`` volts from zero."""
-    within = np.abs(epochs.get_data("eeg")).max(axis=(1, 2)) <= limit  # False for NaN as well
+    """Drop each epoch in which an EEG channel makes an excursion of over ``limit`` volts."""
+    within = np.abs(excursions(epochs)).max(axis=(1, 2)) <= limit  # False for NaN as well
     return epochs.copy().drop(~within, "amplitude", verbose="error")
 
 
 def reject_deviation(epochs: mne.BaseEpochs, limit: float = 5.0) -> mne.BaseEpochs:
-    """Drop each epoch in which an EEG channel is over ``limit`` standard deviations from its mean.
+    """Drop each epoch in which an EEG channel strays over ``limit`` standard deviations.
 
-    The mean and standard deviation are the channel's own, over all samples of all epochs.
+    The standard deviation is the channel's own, over all samples of all epochs.
     """
-    data = epochs.get_data("eeg")
-    mean, deviation = (f(data, axis=(0, 2), keepdims=True) for f in (np.mean, np.std))
-    beyond = (np.abs(data - mean) > limit * deviation).any(axis=(1, 2))
+    data = excursions(epochs)
+    beyond = (np.abs(data) > limit * data.std(axis=(0, 2), keepdims=True)).any(axis=(1, 2))
     return epochs.copy().drop(beyond, "deviation", verbose="error")
 
 
@@ -104,22 +119,23 @@ def find_eye_components(
     require_eog(recording)
     if isinstance(recording, mne.io.BaseRaw):
         recording = _for_ica(recording)
-    # EEGLAB's stopping rule: MNE's default spends most of its time on the last few digits.
+    eog = recording.get_data("eog")
+    n_samples = eog[..., 0, :].size
+    # EEGLAB's stopping rule, and larger batches: MNE's defaults take longer to the same answer.
+    settings = {"w_change": 1e-6, "block": min(256, max(1, n_samples // 30))}
     ica = mne.preprocessing.ICA(
-        method="infomax", fit_params={"w_change": 1e-6}, random_state=random_state, verbose="error"
+        method="infomax", fit_params=settings, random_state=random_state, verbose="error"
     )
     # ICA ignores the order of its samples, so thinning them costs nothing but precision.
-    step = max(1, recording.get_data("eog")[..., 0, :].size // ICA_SAMPLES)
-    ica.fit(recording, "eeg", decim=step, verbose="error")
-    marked, scores = ica.find_bads_eog(
-        recording, threshold=threshold, measure="correlation", verbose="error"
-    )
-    return EyeComponents(
-        patterns=ica.get_components().T,
-        filters=ica.unmixing_matrix_ @ ica.pca_components_[: ica.n_components_],
-        correlations=np.abs(np.atleast_2d(scores)).max(axis=0),
-        is_eye=np.isin(np.arange(ica.n_components_), marked),
-    )
+    ica.fit(recording, "eeg", decim=max(1, n_samples // ICA_SAMPLES), verbose="error")
+    filters = ica.unmixing_matrix_ @ ica.pca_components_[: ica.n_components_]
+    eeg = recording.get_data(ica.ch_names)
+    if eeg.ndim == 3:
+        eeg, eog = np.hstack(list(eeg)), np.hstack(list(eog))
+    with np.errstate(invalid="ignore", divide="ignore"):  # A flat lead follows nothing.
+        table = np.nan_to_num(np.corrcoef(filters @ eeg, eog)[: len(filters), len(filters) :])
+    correlations = np.abs(table).max(axis=1)
+    return EyeComponents(ica.get_components().T, filters, correlations, correlations > threshold)
 
 
 def _for_ica(raw: mne.io.BaseRaw) -> mne.io.BaseRaw:
@@ -171,10 +187,10 @@ def pre_stimulus_epochs(
         latest = np.searchsorted(stimuli, responses) - 1
         ends = stimuli[np.unique(latest[latest >= 0])]
     epochs = cut_epochs(raw, ends - round(0.29 * sfreq)) if len(ends) else ()
-    quiet = reject(correct_baseline(epochs), len(ends))[0] if len(epochs) else ()
+    quiet = reject(epochs, len(ends))[0] if len(epochs) else ()
     if not len(quiet):
         raise ValueError("no pre-stimulus epoch is usable. Check the stimulus event's code.")
-    return quiet
+    return correct_baseline(quiet)
 
 
 def preprocess(name: str, raw: mne.io.BaseRaw, response: str, stimulus: str | None = None) -> View:
@@ -186,13 +202,12 @@ def preprocess(name: str, raw: mne.io.BaseRaw, response: str, stimulus: str | No
     stimuli = None if stimulus is None else event_samples(raw, stimulus)
     raw = band_pass(raw)
     channels = [raw.ch_names[i] for i in mne.pick_types(raw.info, eeg=True)]
-    epochs = cut_epochs(raw, responses)
-    epochs, counts = reject(correct_baseline(epochs) if len(epochs) else epochs, len(responses))
+    epochs, counts = reject(cut_epochs(raw, responses), len(responses))
     if len(epochs) < 2:
         nothing = np.empty((0, len(channels), len(epochs.times)), np.float32)
         return View(name, nothing, channels, epochs.times, 1.0, counts)
     eyes = find_eye_components(raw)
-    eeg, scale = scale_to_unit_power(eyes.remove(epochs.get_data("eeg")))
+    eeg, scale = scale_to_unit_power(eyes.remove(correct_baseline(epochs).get_data("eeg")))
     quiet = eyes.remove(pre_stimulus_epochs(raw, responses, stimuli).get_data("eeg")) / scale
     noise = np.cov(np.hstack(quiet))
     # Single precision halves the memory that a cohort takes, and is finer than any amplifier.

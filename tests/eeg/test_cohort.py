@@ -1,3 +1,4 @@
+import mne
 import numpy as np
 import pytest
 from scipy import signal, stats
@@ -52,6 +53,14 @@ def test_noise_has_the_density_asked_for():
 def test_a_radial_dipole_peaks_at_the_electrode_above_it():
     upwards = np.array([[0.0, 0.0, 1.0]])
     assert head.CHANNELS[head.brain_maps(0.06 * upwards, upwards).argmax()] == "Cz"
+
+
+def test_the_cap_is_mnes_spherical_one():
+    if "spherical_1005" not in mne.channels.get_builtin_montages():
+        pytest.skip("this version of MNE lacks the montage")
+    cap = mne.channels.make_standard_montage("spherical_1005").get_positions()["ch_pos"]
+    expected = head.unit(np.array([cap[name] for name in head.EEG_CHANNELS]))
+    np.testing.assert_allclose(head.unit(head._electrodes()[:29]), expected, atol=1e-3)
 
 
 def test_a_blink_has_opposite_signs_above_and_below_the_eye():

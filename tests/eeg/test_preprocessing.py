@@ -56,10 +56,32 @@ def test_the_baseline_is_the_time_before_the_event():
 
 def test_each_limit_drops_its_own_epochs_and_ignores_the_eog():
     data = np.random.default_rng(0).uniform(-5e-6, 5e-6, (30, 2, 40))
-    data[3, 0, 7], data[5, 0, 7], data[8, 0, 7], data[9, 1, 7] = -71e-6, 69e-6, np.nan, 1e-3
+    data[3, 0, 7], data[5, 0, 7], data[8, 0, 7], data[9, 1, 7] = -80e-6, 62e-6, np.nan, 1e-3
     kept, counts = preprocessing.reject(epochs_of(data), n_events=31)
     assert set(range(30)) - set(kept.selection) == {3, 5, 8}
     assert list(counts.values()) == [31, 1, 2, 1, 27]
+
+
+def test_rejection_ignores_offsets_and_does_not_select_against_a_large_response():
+    # A fall of 100 to 200 µV from the baseline, on an electrode's offset of 1 mV.
+    falls = np.linspace(100e-6, 200e-6, 20)[:, None, None] * np.repeat([0.0, -1.0], 20)
+    kept, _ = preprocessing.reject(epochs_of(1e-3 + falls * np.ones((2, 1))), n_events=20)
+    assert len(kept) == 20
+
+
+def test_a_projector_that_is_set_is_applied_to_a_copy():
+    data = np.random.default_rng(0).normal(size=(2, 40 * 512))
+    raw = raw_of(data.copy()).set_eeg_reference(projection=True, verbose="error")
+    expected = preprocessing.band_pass(raw_of(data - data.mean(axis=0))).get_data()
+    np.testing.assert_allclose(preprocessing.band_pass(raw).get_data(), expected, atol=1e-10)
+    np.testing.assert_array_equal(raw.get_data(), data)
+    assert not raw.info["projs"][0]["active"]
+
+
+def test_an_average_reference_survives_the_whole_of_preprocessing(raw):
+    referenced = raw.copy().set_eeg_reference(projection=True, verbose="error")
+    view = preprocessing.preprocess("two", referenced, "press", "target")
+    assert np.abs(view.epochs.mean(axis=1)).max() < 1e-4 and view.eyes.is_eye.any()
 
 
 def test_the_eye_component_is_the_simulated_blink(view):
