@@ -16,7 +16,7 @@ from bcorrca.experiments.simulations import (
     restarts,
     similarity,
 )
-from bcorrca.experiments.studies import five_box
+from bcorrca.experiments.studies import erp_core, five_box
 from bcorrca.experiments.studies import real as eeg_real
 from bcorrca.experiments.validation import calibration, overfitting
 
@@ -29,6 +29,7 @@ EXPERIMENTS: tuple[Experiment, ...] = (
     overfitting.EXPERIMENT,
     explorer.EXPERIMENT,
     restarts.EXPERIMENT,
+    erp_core.EXPERIMENT,
     eeg_real.EXPERIMENT,
     five_box.EXPERIMENT,
 )

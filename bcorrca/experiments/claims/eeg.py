@@ -1,30 +1,41 @@
 """The paper's claims about its EEG study, for the reproduction report.
 
-They are claims about recordings that we do not have, so none gets a verdict. Each is given the
-values that the same procedure yields on the cohorts that we do have.
+Most are about recordings that we do not have, so they get no verdict: only the values that the
+same protocol yields on the cohorts that we do have. One is about the test itself.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
+
+import numpy as np
+import pandas as pd
 
 from bcorrca.experiments.claims import Claim, Finding, Group
 from bcorrca.experiments.studies.five_box import SIMULATED
 from bcorrca.experiments.studies.real import PARTICIPANT, UCI
 from bcorrca.experiments.studies.study import SHARED, Tables, load_study, with_offset
+from bcorrca.experiments.studies.summary import largest_passing
 
-RULE = "The paper's recordings are not available, so ours are values on other cohorts."
+OTHER_COHORTS = "We lack the paper's recordings, so these are values on other cohorts."
+OVERFITTED = (
+    "With baseline correction the real fits overfit, and averaging shrinks them; "
+    "the centred ones are the fair comparison."
+)
+PAIR = ("bcorrca", "gfa")
+Describe = Callable[[Tables], str]
 
 
-def _variances(quantity: str) -> Callable[[Tables], str]:
+def _variances(method: str, quantity: str) -> Describe:
     def describe(study: Tables) -> str:
-        row = study["variances"].query(f"method == 'bcorrca' and quantity == '{quantity}'").iloc[0]
-        return f"{row['within']:.2f} and {row['between']:.2f}"
+        row = study["variances"].set_index(["method", "quantity"]).loc[method, quantity]
+        return f"within {row['within']:.2f}, between {row['between']:.2f}"
 
     return describe
 
 
 def _polarity(study: Tables) -> str:
     weights = study["patterns"].query("method == 'bcorrca'").groupby("channel")["mean"].mean()
-    return f"Pz {weights['Pz']:+.2f}, Fz {weights['Fz']:+.2f}".replace("-", "−")
+    weights = weights - weights.mean()
+    return ", ".join(f"{n} {weights[n]:+.2f}" for n in ("Fz", "Pz", "Oz")).replace("-", "−")
 
 
 def _strength(study: Tables) -> str:
@@ -35,71 +46,147 @@ def _strength(study: Tables) -> str:
 def _errors(study: Tables) -> str:
     erps = study["erps"].query(f"view == '{SHARED}'").groupby("method")
     relative = erps["error"].mean() / erps["mean"].std()
-    return f"{relative['bcorrca']:.0%} and {relative['gfa']:.0%} of the ERP"
+    return f"BCorrCA {relative['bcorrca']:.0%}, GFA {relative['gfa']:.0%} of the ERP"
 
 
 def _pve(study: Tables) -> str:
     pve = study["pve"].groupby("method")["pve"]
-    return " and ".join(f"{pve.mean()[m]:.2f} ± {pve.std()[m]:.2f}" for m in ("bcorrca", "gfa"))
+    ours, theirs = (f"{pve.mean()[m]:.2f} (SD {pve.std()[m]:.2f})" for m in PAIR)
+    return f"BCorrCA {ours}, GFA {theirs}"
+
+
+def best_view_share(study: Tables) -> pd.Series:
+    """Return, for each method, the mean share of a fit's summed PVE that its best view takes."""
+    by_fit = study["pve"].assign(pve=lambda t: t["pve"].clip(0)).groupby(["method", "repetition"])
+    return (by_fit["pve"].max() / by_fit["pve"].sum()).groupby("method").mean()
+
+
+def _one_view(study: Tables) -> str:
+    share = best_view_share(study)
+    return f"best view's share of the PVE: GFA {share['gfa']:.0%}, BCorrCA {share['bcorrca']:.0%}"
+
+
+def _test_of_universality(cohorts: Mapping[str, Tables]) -> Claim:
+    nulls = pd.concat(
+        study["controls"].query("epochs != 'locked' and views == 'chosen'")
+        for study in cohorts.values()
+    )
+    columns = {
+        "Patterns, signs matched by map": "between_patterns",
+        "Patterns, signs matched by time course": "between_patterns_erp_signs",
+        "Time series, signs matched by map": "between_time_series",
+        "Time series, signs matched by time course": "between_time_series_erp_signs",
+    }
+    values = {
+        label: f"{(nulls[column] < largest_passing(6)).sum()} of {len(nulls)} null studies pass"
+        for label, column in columns.items()
+    }
+    pairs = [
+        nulls[[f"between_patterns{rule}", f"between_time_series{rule}"]].to_numpy()
+        for rule in ("", "_erp_signs")
+    ]
+    limits = {"pass": largest_passing(6), "reach the paper's values": [0.93, 0.23]}
+    for verb, limit in limits.items():
+        count = np.less(pairs, limit).all(axis=2).any(axis=0).sum()
+        values[f"Both rows {verb}, under either rule"] = f"{count} of {len(nulls)} null studies"
+    return Claim(
+        Group.EEG,
+        "Table 1",
+        "More variance within views than between them is evidence of a shared representation.",
+        '"suggests a high amount of universality"',
+        "21-study.ipynb#Signal-or-noise",
+        converged=Finding(values),
+        remark=(
+            "The nulls are the simulated and UCI cohorts with the response taken out, and the "
+            "whole study rerun. Which row noise passes turns on how the signs of "
+            "the 100 fits are matched. The paper does not say how, so we give no verdict. The "
+            "comparison is weak evidence without a null; nothing here shows that the paper's "
+            "result is noise."
+        ),
+    )
 
 
 def claims() -> list[Claim]:
-    """Return the claims, with our values under the paper's baseline correction."""
+    """Return the claims, with our values under the paper's baseline correction unless centred."""
+    one, uci = load_study(PARTICIPANT), load_study(UCI)
     cohorts = {
         "Simulated": load_study(SIMULATED),
-        "one real participant": with_offset(load_study(PARTICIPANT), "baseline"),
-        "UCI": with_offset(load_study(UCI), "baseline"),
+        "One real participant": with_offset(one, "baseline"),
+        "UCI": with_offset(uci, "baseline"),
+    }
+    centred = {
+        "One real participant, centred": with_offset(one, "centred"),
+        "UCI, centred": with_offset(uci, "centred"),
     }
 
     def claim(
         source: str,
         statement: str,
         paper: str,
-        describe: Callable[[Tables], str],
-        n_cohorts: int = 3,
+        section: str,
+        describe: Describe,
+        studies: Mapping[str, Tables] = cohorts,
+        remark: str = "",
     ) -> Claim:
-        values = {name: describe(study) for name, study in list(cohorts.items())[:n_cohorts]}
-        found = Finding(values)
-        return Claim(
-            Group.EEG, source, statement, paper, "21-study.ipynb", converged=found, remark=RULE
-        )
+        found = Finding({name: describe(study) for name, study in studies.items()})
+        evidence, remark = f"21-study.ipynb#{section}", f"{OTHER_COHORTS} {remark}".strip()
+        return Claim(Group.EEG, source, statement, paper, evidence, converged=found, remark=remark)
 
+    table_one = [
+        claim(
+            "Table 1",
+            f"{name}'s {quantity} vary more within views than between them.",
+            f"within {within}, between {between}",
+            "Table-1",
+            _variances(name.lower(), quantity),
+        )
+        for name, quantity, within, between in [
+            ("BCorrCA", "patterns", 1.39, 0.93),
+            ("BCorrCA", "time series", 1.09, 0.23),
+            ("GFA", "patterns", 1.47, 1.13),
+            ("GFA", "time series", 1.08, 0.21),
+        ]
+    ]
     return [
-        claim(
-            "Table 1",
-            "BCorrCA's patterns vary more within views than between them.",
-            "1.39 and 0.93",
-            _variances("patterns"),
-        ),
-        claim(
-            "Table 1",
-            "Its time series vary far more within views than between them.",
-            "1.09 and 0.23",
-            _variances("time series"),
-        ),
+        *table_one,
+        _test_of_universality({name: cohorts[name] for name in ("Simulated", "UCI")}),
         claim(
             "Figure 6",
-            "The pattern is that of the post-motor potential.",
+            "The pattern is very close to that of the post-motor potential.",
             "Parietal positive, frontal negative",
+            "figure-pattern",
             _polarity,
-            n_cohorts=2,
+            {name: study for name, study in cohorts.items() if name != "UCI"},
+            "Weights are in the average reference, for a source that rises after the press.",
         ),
         claim(
             "Figures 7 and 8",
             "BCorrCA's component is stronger than GFA's.",
-            "Markedly stronger",
+            '"markedly stronger"',
+            "figure-erps",
             _strength,
+            cohorts | centred,
+            OVERFITTED,
         ),
         claim(
             "Figure 8",
             "The component ERPs of BCorrCA and GFA have small standard errors.",
-            "Small",
+            '"The small error indicates a high level of reliability"',
+            "figure-erps",
             _errors,
         ),
         claim(
             "EEG results",
             "BCorrCA explains a little less variance than GFA, and more steadily.",
             "No numbers given",
+            "Variance-explained",
             _pve,
+        ),
+        claim(
+            "EEG results",
+            "GFA tends to fit one view well and the others poorly.",
+            "\"a tendency to 'overfit' to a single view\"",
+            "Variance-explained",
+            _one_view,
         ),
     ]

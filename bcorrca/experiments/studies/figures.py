@@ -7,15 +7,25 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
+from matplotlib.cm import ScalarMappable
+from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
 
-from bcorrca.experiments.studies.summary import standard_error
+from bcorrca.experiments.studies.summary import average_reference, largest_passing, standard_error
 from bcorrca.viz.scalp import FEWEST_ELECTRODES, draw_scalp, draw_surface, is_placed
 from bcorrca.viz.style import COLORS, LABELS, figure, subplots, to_png
 
 Tables = Mapping[str, pd.DataFrame]
 GREY = COLORS["limit"]
 OFFSETS = {"baseline": "Baseline-corrected", "centred": "Centred"}
+NAMES = LABELS | {
+    "pairings": "BCorrCA, all pairings",
+    "electrode": "One electrode",
+    "random": "Random filter",
+    "mean map": "Mean map",
+}
+COLOURS = COLORS | {"pairings": "#56B4E9", "electrode": GREY, "random": GREY, "mean map": GREY}
+WEIGHT = "Weight (view RMS = 1)"
 
 
 def patterns_of(table: pd.DataFrame, method: str | None = None) -> tuple[np.ndarray, list[str]]:
@@ -25,9 +35,28 @@ def patterns_of(table: pd.DataFrame, method: str | None = None) -> tuple[np.ndar
     return rows["mean"].to_numpy().reshape(-1, len(channels)), channels
 
 
+def draw_maps(
+    axes: Sequence[Axes],
+    maps: Mapping[str, np.ndarray],
+    channels: Sequence[str],
+    unit: str,
+    normalise: bool = False,
+) -> None:
+    """Draw titled maps in the average reference, under one colour bar.
+
+    With ``normalise``, each is scaled to a peak of 1.
+    """
+    values = average_reference(np.array(list(maps.values())))
+    if normalise:
+        values = values / np.abs(values).max(axis=1, keepdims=True)
+    for ax, title, own in zip(axes, maps, values, strict=False):
+        image = draw_scalp(ax, own, channels, title, np.abs(values).max())
+    axes[0].figure.colorbar(image, ax=list(axes), label=unit, shrink=0.85, aspect=14)
+
+
 def table_one(tables: Tables) -> pd.DataFrame:
     """Lay out the variances with their standard errors, and the paper's beside them."""
-    table = tables["variances"]
+    table = tables["variances"].query("method != 'pairings'")
     columns: dict[str, Any] = {"Method": table["method"].map(LABELS), "Of": table["quantity"]}
     for name, heading in [
         ("within", "Within"),
@@ -68,38 +97,50 @@ def plot_selection(tables: Tables) -> Figure:
 def plot_eyes(tables: Tables) -> Figure:
     """Map every component that was removed from a chosen view as an eye artefact."""
     groups = list(tables["eyes"].groupby(["view", "component"], sort=False))
-    n_rows = -(-len(groups) // 6)
-    fig, axes = subplots(n_rows, 6, height=1.6 * n_rows, squeeze=False)
+    n_rows = -(-len(groups) // 3)
+    fig, axes = subplots(n_rows, 3, height=0.3 + 1.8 * n_rows, squeeze=False)
     for ax in axes.flat:
         ax.set_axis_off()
-    for ax, ((view, _), rows) in zip(axes.flat, groups, strict=False):
-        weights = rows["weight"].to_numpy()
-        title = f"{Path(str(view)).stem[-12:]}\n|r| = {rows['eog_correlation'].iloc[0]:.2f}"
-        draw_scalp(ax, weights * np.sign(weights.sum()), list(rows["channel"]), title)
+    maps = {}
+    for (view, component), rows in groups:
+        name, correlation = Path(str(view)).stem[-12:], rows["eog_correlation"].iloc[0]
+        maps[f"{name}, component {component}\n|r| = {correlation:.2f}"] = rows
+    for ax, (title, rows) in zip(axes.flat, maps.items(), strict=False):
+        weights = average_reference(rows["weight"].to_numpy())
+        weights = weights / weights[np.abs(weights).argmax()]
+        image = draw_scalp(ax, weights, list(rows["channel"]), title, 1.0)
+    fig.colorbar(image, ax=axes, label="Weight (peak = 1)", shrink=0.8)
     return fig
 
 
 def plot_grand_pattern(tables: Tables) -> Figure:
     """The paper's figure 6: BCorrCA's average pattern, flat and as a surface with its error."""
     patterns, channels = patterns_of(tables["patterns"], "bcorrca")
+    patterns = average_reference(patterns)
     average = patterns.mean(axis=0)
     fig = figure(height=3.3)
     cells = fig.add_gridspec(1, 2, width_ratios=(1, 1.35))
     image = draw_scalp(flat := fig.add_subplot(cells[0]), average, channels, "")
-    fig.colorbar(image, ax=flat, location="bottom", shrink=0.8, label="Weight (view RMS = 1)")
+    fig.colorbar(image, ax=flat, location="bottom", shrink=0.8, label=WEIGHT)
     surface = fig.add_subplot(cells[1], projection="3d")
     draw_surface(surface, average, standard_error(patterns), channels, np.abs(average).max())
+    surface.set_title(WEIGHT, loc="center")
     return fig
 
 
 def plot_surfaces(tables: Tables) -> Figure:
     """The paper's figure 7: the surfaces of BCorrCA and GFA on one scale."""
     fig, axes = subplots(1, 2, height=3.2, subplot_kw={"projection": "3d"})
-    found = {method: patterns_of(tables["patterns"], method) for method in ("bcorrca", "gfa")}
-    limit = max(np.abs(patterns.mean(axis=0)).max() for patterns, _ in found.values())
-    for ax, (method, (patterns, channels)) in zip(axes, found.items(), strict=True):
+    found = {}
+    for method in ("bcorrca", "gfa"):
+        patterns, channels = patterns_of(tables["patterns"], method)
+        found[method] = average_reference(patterns)
+    limit = max(np.abs(patterns.mean(axis=0)).max() for patterns in found.values())
+    for ax, (method, patterns) in zip(axes, found.items(), strict=True):
         draw_surface(ax, patterns.mean(axis=0), standard_error(patterns), channels, limit)
         ax.set_title(LABELS[method], loc="center")
+    colours = ScalarMappable(Normalize(-limit, limit), "RdBu_r")
+    fig.colorbar(colours, ax=axes, label=WEIGHT, location="bottom", shrink=0.4)
     ends = [end for ax in axes for end in ax.get_zlim()]
     for ax in axes:
         ax.set_zlim(min(ends), max(ends))
@@ -113,8 +154,8 @@ def draw_erps(ax: Axes, table: pd.DataFrame, methods: Sequence[str], event: str 
     for method in methods:
         rows = table[(table["method"] == method) & (table["view"] == "shared")]
         time, mean, error = 1000 * rows["time"], rows["mean"], rows["error"]
-        ax.plot(time, mean, color=COLORS[method], label=LABELS[method])
-        ax.fill_between(time, mean - error, mean + error, color=COLORS[method], alpha=0.25, lw=0)
+        ax.plot(time, mean, color=COLOURS[method], label=NAMES[method])
+        ax.fill_between(time, mean - error, mean + error, color=COLOURS[method], alpha=0.25, lw=0)
     ax.set(xlabel=f"Time from the {event} (ms)")
 
 
@@ -129,7 +170,7 @@ def plot_erps(tables: Tables) -> Figure:
     views = table[(table["method"] == "bcorrca") & (table["view"] != "shared")]
     for _, rows in views.groupby("view", sort=False):
         own.plot(1000 * rows["time"], rows["mean"], linewidth=1.1)
-    own.set(title="BCorrCA, view by view")
+    own.set(title="BCorrCA, view by view", ylabel="Average epoch (pattern SD = 1)")
     return fig
 
 
@@ -159,75 +200,53 @@ def draw_strips(ax: Axes, groups: Mapping[str, pd.Series], colours: Sequence[str
     ax.set_ylim(len(groups) - 0.5, -0.5)
 
 
-def plot_scores(tables: Tables) -> Figure:
-    """Show each method's ISC on the epochs that it was fitted to, and on others."""
-    fig, axes = subplots(1, 2, height=2.3, sharex=True, sharey=True)
-    by_method = dict(list(tables["scores"].groupby("method", sort=False)))
-    titles = {"isc_train": "Fitted epochs", "isc_held_out": "Held-out epochs"}
+def plot_by_method(table: pd.DataFrame, titles: Mapping[str, str], label: str) -> Figure:
+    """Draw a panel for each titled column, with a row of dots for each method."""
+    fig, axes = subplots(1, len(titles), height=2.9, sharex=True, sharey=True)
+    by_method = {str(method): rows for method, rows in table.groupby("method", sort=False)}
     for ax, (column, title) in zip(axes, titles.items(), strict=True):
-        groups = {LABELS[str(method)]: rows[column] for method, rows in by_method.items()}
-        draw_strips(ax, groups, [COLORS[str(method)] for method in by_method])
-        ax.set(title=title, xlabel="ISC")
+        groups = {NAMES[method]: rows[column] for method, rows in by_method.items()}
+        draw_strips(ax, groups, [COLOURS[method] for method in by_method])
+        ax.set(title=title, xlabel=label)
     return fig
 
 
+def plot_scores(tables: Tables) -> Figure:
+    """Show each method's ISC on the epochs that it was fitted to, and on others."""
+    titles = {"isc_train": "Fitted epochs", "isc_held_out": "Held-out epochs"}
+    return plot_by_method(tables["scores"], titles, "ISC")
+
+
 def plot_controls(tables: Tables) -> Figure:
-    """Show table 1 and the held-out ISC without the event, and without the choice of views."""
+    """Show table 1, and the held-out scores, for the study and for each control."""
+    fig, axes = subplots(2, 2, height=4.4, sharey=True)
     cases = {
         f"{str(epochs).capitalize()}, {views}": rows
         for (epochs, views), rows in tables["controls"].groupby(["epochs", "views"], sort=False)
     }
     colours = [COLORS["bcorrca"] if name.startswith("Locked") else GREY for name in cases]
-    fig, axes = subplots(1, 3, height=2.7, sharey=True)
-    for ax, (column, title, label) in zip(
-        axes,
-        [
-            ("between_patterns", "Patterns", "Between-view variance"),
-            ("between_time_series", "Time series", "Between-view variance"),
-            ("isc_held_out", "Held-out epochs", "ISC"),
-        ],
-        strict=True,
-    ):
-        draw_strips(ax, {name: rows[column] for name, rows in cases.items()}, colours)
-        ax.set(title=title, xlabel=label, xscale="log" if "variance" in label else "linear")
-    for ax, value in zip(axes, tables["variances"]["paper_between"].iloc[:2], strict=False):
+    panels = [
+        ("between_patterns", "Table 1: patterns", "Between-view variance"),
+        ("between_time_series", "Table 1: time series", "Between-view variance"),
+        ("patterns_held_out", "Held out: patterns", "Agreement"),
+        ("isc_held_out", "Held out: time series", "ISC"),
+    ]
+    for ax, (column, title, label) in zip(axes.flat, panels, strict=True):
+        for row, (rows, colour) in enumerate(zip(cases.values(), colours, strict=True)):
+            ax.plot(rows[column], np.full(len(rows), row), "o", color=colour, ms=6, alpha=0.7)
+        ax.set_yticks(range(len(cases)), list(cases))
+        ax.set(title=title, xlabel=label, ylim=(len(cases) - 0.5, -0.5))
+    n_views = tables["patterns"]["view"].nunique()
+    for ax, value in zip(axes[0], tables["variances"]["paper_between"], strict=False):
+        ax.set_xscale("log")
+        ax.axvspan(1e-3, largest_passing(n_views), color="#EEEEEE", zorder=0)
         ax.axvline(value, color=COLORS["truth"], linestyle=":", linewidth=1.2)
+        seen = tables["controls"][["between_patterns", "between_time_series"]].to_numpy()
+        ax.set_xlim(min(0.05, 0.7 * seen.min()), max(5, 1.5 * seen.max()))
         ax.xaxis.set_major_formatter("{x:g}")
         ax.tick_params(axis="x", which="minor", labelbottom=False)
-    return fig
-
-
-def plot_sizes(tables: Tables) -> Figure:
-    """Show the ISC on fitted and held-out epochs against the number of epochs fitted."""
-    fig, axes = subplots(1, 2, sharey=True)
-    for ax, (offset, title) in zip(axes, OFFSETS.items(), strict=True):
-        table = tables["sizes"][tables["sizes"]["offset"] == offset]
-        for method in ("bcorrca", "corrca"):
-            means = table[table["method"] == method].groupby("n_train").mean(numeric_only=True)
-            ax.plot(means["isc_held_out"], "o-", color=COLORS[method], label=LABELS[method])
-            ax.plot(means["isc_train"], "o--", color=COLORS[method], mfc="white", linewidth=1)
-        ax.set(title=title, xscale="log", xlabel="Epochs fitted in each view")
-        ax.set_xticks(means.index, [str(size) for size in means.index])
-        ax.minorticks_off()
-    axes[0].set(ylabel="ISC")
-    axes[1].legend()
-    return fig
-
-
-def plot_view_patterns(tables: Tables) -> Figure:
-    """Map each view's true pattern, and each method's estimate, on one scale for each row."""
-    truth, channels = patterns_of(tables["true-patterns"])
-    rows = {"truth": truth} | {
-        method: patterns_of(tables["patterns"], method)[0]
-        for method in tables["patterns"]["method"].unique()
-    }
-    names = tables["patterns"]["view"].unique()
-    fig, axes = subplots(len(rows), len(names), height=1.15 * len(rows) + 0.2)
-    for row, (method, patterns) in zip(axes, rows.items(), strict=True):
-        for ax, name, pattern in zip(row, names, patterns, strict=True):
-            title = name if method == "truth" else ""
-            draw_scalp(ax, pattern, channels, title, np.abs(patterns).max())
-        row[0].set_ylabel(LABELS[method])
+    for ax in axes[1]:
+        ax.axvline(0, color="#DDDDDD", linewidth=0.8, zorder=0)
     return fig
 
 

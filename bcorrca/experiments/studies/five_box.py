@@ -13,13 +13,19 @@ from bcorrca.eeg.preprocessing import View, preprocess
 from bcorrca.eeg.recordings import join_runs, read_recording
 from bcorrca.experiments.jobs import grid
 from bcorrca.experiments.runner import Experiment, Option, Runner
-from bcorrca.experiments.studies.five_box_truth import against_truth, blink_removed, learning_curves
+from bcorrca.experiments.studies.five_box_truth import (
+    against_truth,
+    blink_removed,
+    choices,
+    learning_curves,
+    universalities,
+)
 from bcorrca.experiments.studies.protocol import Protocol
-from bcorrca.experiments.studies.selection import crop
 from bcorrca.experiments.studies.splits import remove_offset
 from bcorrca.experiments.studies.study import Tables, run_study
 
 PAPER_EPOCHS = 343
+N_DRAWS = 10  # for the questions beyond the paper's
 QUICK_PARTICIPANTS, QUICK_TRIALS, QUICK_EPOCHS = 8, 150, 30
 SIMULATED, OWN = "five-box-simulated", "five-box-recordings"
 
@@ -87,14 +93,16 @@ def run(
             eog=eog_channels,
             **events,
         )
-    tables = run_study(runner, prepared, protocol, _n_baseline(prepared[0]), views, reference)
-    used = list(tables["patterns"]["view"].unique())
+    study = run_study(runner, prepared, protocol, _n_baseline(prepared[0]), views, reference)
+    tables, used = study.tables, [view.name for view in study.views]
     tables["eyes"] = eye_table([view for view in prepared if view.name in used])
     if recordings is None:
-        tables |= against_truth(tables, np.array([truth[name] for name in used]))
+        tables |= against_truth(study, np.array([truth[name] for name in used]))
+        tables |= choices(truth, used, prepared[0].channels)
         tables["participants"]["blink_removed"] = [blink_removed(view) for view in prepared]
-        chosen = crop([view for view in prepared if view.name in used], protocol.n_epochs)
-        tables["sizes"] = learning_curves(runner, chosen, protocol.n_controls)
+        n_draws = min(N_DRAWS, protocol.n_repetitions)
+        tables["sizes"] = learning_curves(runner, study.views, n_draws)
+        tables["universality"] = universalities(runner, study.views, protocol, n_draws)
     name = SIMULATED if recordings is None else OWN
     if runner.directory is not None:
         from bcorrca.experiments.studies.figures import save_figures  # Only this needs matplotlib.
@@ -131,7 +139,7 @@ def _protocol(quick: bool, channel: str, epochs: int | None, repetitions: int | 
         channel=channel,
         n_train=epochs or usual.n_train,
         n_repetitions=n_repetitions,
-        n_controls=min(usual.n_controls, max(1, n_repetitions // 2)),
+        n_controls=min(usual.n_controls, max(1, n_repetitions // 5)),
     )
 
 

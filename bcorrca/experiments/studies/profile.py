@@ -4,10 +4,12 @@ import mne
 import numpy as np
 import pandas as pd
 
-from bcorrca.eeg.preprocessing import band_pass, correct_baseline, cut_epochs
+from bcorrca.eeg.preprocessing import band_pass, correct_baseline, cut_epochs, excursions
 from bcorrca.eeg.recordings import event_samples
+from bcorrca.experiments.studies.splits import remove_offset
 
 MIDLINE = ["Fz", "Cz", "Pz"]
+TROUGH = (0.18, 0.26)
 
 
 def profile(raw: mne.io.BaseRaw, response: str, stimulus: str) -> pd.DataFrame:
@@ -41,3 +43,22 @@ def profile(raw: mne.io.BaseRaw, response: str, stimulus: str) -> pd.DataFrame:
     columns = ("measure", "channel", "x", "value")
     frames = [pd.DataFrame(dict(zip(columns, curve, strict=True))) for curve in curves]
     return pd.concat(frames, ignore_index=True).round(4)
+
+
+def rejection_effects(epochs: mne.BaseEpochs, limit: float = 70e-6) -> pd.DataFrame:
+    """Say what an amplitude limit does to the trough at Fz, by where it is measured from."""
+    corrected = correct_baseline(epochs)
+    during = (epochs.times >= TROUGH[0]) & (epochs.times <= TROUGH[1])
+    trough = 1e6 * corrected.get_data("Fz")[:, 0, during].mean(axis=1)
+    rules = {
+        "none": np.zeros((len(epochs), 1, 1)),
+        "baseline": corrected.get_data("eeg"),
+        "mean": remove_offset(epochs.get_data("eeg")),
+        "response": excursions(epochs),
+    }
+    rows = []
+    for rule, data in rules.items():
+        kept = np.abs(data).max(axis=(1, 2)) <= limit
+        below = data.min(axis=(1, 2)) < -limit
+        rows.append((rule, kept.sum(), below.sum(), trough[kept].mean() if kept.any() else np.nan))
+    return pd.DataFrame(rows, columns=["measured_from", "kept", "below", "trough"]).round(2)

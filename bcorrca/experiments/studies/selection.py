@@ -63,6 +63,12 @@ def centred(view: View) -> View:
     return replace(view, epochs=eeg, scale=view.scale * scale, noise=None)
 
 
+def flip_epochs(epochs: np.ndarray, seed: int) -> np.ndarray:
+    """Subtract the ERP and negate a random half of the epochs, which leaves only their noise."""
+    signs = np.random.default_rng(seed).choice([-1, 1], len(epochs)).astype(epochs.dtype)
+    return ((epochs - epochs.mean(axis=0)).T * signs).T
+
+
 def shift_epochs(epochs: np.ndarray, n_baseline: int | None, seed: int) -> np.ndarray:
     """Rotate each epoch in time by a random amount, which leaves nothing locked to the event.
 

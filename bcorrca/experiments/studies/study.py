@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -11,7 +11,8 @@ from bcorrca.eeg.preprocessing import View
 from bcorrca.experiments.jobs import grid
 from bcorrca.experiments.runner import Runner
 from bcorrca.experiments.studies import selection, summary
-from bcorrca.experiments.studies.protocol import METHODS, Component, Protocol, align, repeat_once
+from bcorrca.experiments.studies.controls import control, evidence
+from bcorrca.experiments.studies.protocol import METHODS, Component, Protocol, orient, repeat_once
 from bcorrca.experiments.tables import load_table
 
 Tables = dict[str, pd.DataFrame]
@@ -29,6 +30,14 @@ PAPER_TABLE = pd.DataFrame(
 PARTS = ("participants", "patterns", "erps", "pve", "scores", "variances", "controls")
 
 
+class Study(NamedTuple):
+    """A table for each of ``PARTS``, the views that were used, and each method's fits."""
+
+    tables: Tables
+    views: list[View]
+    fits: dict[str, list[Component]]
+
+
 def run_study(
     runner: Runner,
     cohort: Sequence[View],
@@ -36,8 +45,8 @@ def run_study(
     n_baseline: int | None,
     views: Sequence[int] | None = None,
     reference: int | None = None,
-) -> Tables:
-    """Choose views, repeat the fits and run the controls; return a table for each of ``PARTS``.
+) -> Study:
+    """Choose views, repeat the fits and run the controls.
 
     ``views`` and ``reference`` number the cohort from 1 and override the automatic choices.
     ``n_baseline`` is how many samples the epochs' offsets were taken from (None for all).
@@ -45,25 +54,44 @@ def run_study(
     participants, pool, chosen = _select(cohort, protocol, views, reference)
     protocol = replace(protocol, n_views=len(chosen))
     jobs = grid(repetition=range(protocol.n_repetitions))
-    fits = runner.map(repetition, jobs, views=chosen, protocol=protocol)
-    leading = align([fit[METHODS[0]] for fit in fits], chosen[0].channels)
-    by_method = [
-        _tabulate(method, align([fit[method] for fit in fits], chosen[0].channels, leading), chosen)
-        for method in METHODS
-    ]
+    draws = runner.map(repetition, jobs, views=chosen, protocol=protocol)
+    leading = orient([draw[METHODS[0]] for draw in draws])
+    fits = {method: orient([draw[method] for draw in draws], like=leading) for method in draws[0]}
+    by_method = [_tabulate(method, fits[method], chosen) for method in METHODS]
     tables = {
         part: pd.concat([own[part] for own in by_method], ignore_index=True)
         for part in by_method[0]
     }
     tables["variances"] = tables["variances"].merge(PAPER_TABLE, how="left")
-    jobs = grid(
-        epochs=("locked", "shifted"),
-        views=("chosen", "random") if len(pool) > len(chosen) else ("all",),
-        draw=range(protocol.n_controls),
+    tables["scores"] = pd.DataFrame(
+        {"method": method, "repetition": number, **fit.scores}
+        for method, own in fits.items()
+        for number, fit in enumerate(own)
     )
-    controls = runner.table(control, jobs, pool=pool, protocol=protocol, n_baseline=n_baseline)
-    tables = {"participants": participants, **tables, "controls": controls}
-    return {part: table.round(6) for part, table in tables.items()}
+
+    def place(number: int) -> int:
+        return [view.name for view in pool].index(cohort[number - 1].name)
+
+    jobs = [
+        {"epochs": epochs, "views": choice, "draw": draw}
+        for epochs, choice, count in protocol.controls
+        if choice == "chosen" or len(pool) > len(chosen)
+        for draw in range(min(count, protocol.n_controls))
+    ]
+    controls = runner.table(
+        control,
+        jobs,
+        pool=pool,
+        protocol=protocol,
+        n_baseline=n_baseline,
+        named=[place(number) for number in views] if views else None,
+        reference=None if reference is None else place(reference),
+    )
+    itself = {"epochs": "locked", "views": "chosen", "draw": 0}
+    own = pd.DataFrame([itself | evidence(leading, chosen, protocol.channel)])
+    tables["controls"] = pd.concat([own, controls], ignore_index=True)
+    tables = {"participants": participants, **tables}
+    return Study({part: table.round(6) for part, table in tables.items()}, chosen, fits)
 
 
 def load_study(name: str, directory: Any = None, extra: Sequence[str] = ()) -> Tables:
@@ -81,47 +109,6 @@ def repetition(
 ) -> dict[str, Component]:
     """The job of one repetition."""
     return repeat_once(views, protocol, np.random.default_rng(seed))
-
-
-def control(
-    seed: int,
-    epochs: str,
-    views: str,
-    draw: int,
-    pool: list[View],
-    protocol: Protocol,
-    n_baseline: int | None,
-) -> list[dict[str, Any]]:
-    """Rerun the study of BCorrCA, choice of views included, without the event or the choice."""
-    rng = np.random.default_rng(seed)
-    seeds = rng.integers(2**32, size=len(pool))
-
-    def prepared(m: int, data: np.ndarray) -> np.ndarray:
-        return selection.shift_epochs(data, n_baseline, seeds[m]) if epochs == "shifted" else data
-
-    trials = [
-        prepared(m, selection.channel_trials(view, protocol.channel)) for m, view in enumerate(pool)
-    ]
-    picks, _ = selection.choose_views(trials, selection.clearest(trials), protocol.n_views)
-    if views == "random":
-        picks = rng.choice(len(pool), protocol.n_views, replace=False)
-    picked = [replace(pool[m], epochs=prepared(m, pool[m].epochs)) for m in picks]
-    picked = selection.crop(picked, protocol.n_epochs)
-    fits = [
-        repeat_once(picked, protocol, rng, ["bcorrca"])["bcorrca"]
-        for _ in range(max(2, protocol.n_repetitions // 10))
-    ]
-    tables = _tabulate("bcorrca", align(fits, pool[0].channels), picked)
-    patterns, series = tables["variances"]["between"]
-    erps = np.corrcoef([trials[m].mean(axis=0) for m in picks])
-    return [
-        {
-            "erp_correlation": erps[np.triu_indices(len(picks), 1)].mean(),
-            "between_patterns": patterns,
-            "between_time_series": series,
-            **tables["scores"][["isc_train", "isc_held_out"]].mean(),
-        }
-    ]
 
 
 def _select(
@@ -189,24 +176,10 @@ def _tabulate(method: str, fits: list[Component], views: list[View]) -> Tables:
         "pve": long_table(
             {"repetition": range(len(fits)), "view": names}, pve=np.array([f.pve for f in fits])
         ),
-        "scores": pd.DataFrame([{"repetition": r, **fit.scores} for r, fit in enumerate(fits)]),
         "variances": pd.DataFrame(
-            [{"quantity": name, **variances(signals)} for name, signals in averages.items()]
+            {"quantity": name, **summary.variances(rows)} for name, rows in averages.items()
         ),
     }
     for table in tables.values():
         table.insert(0, "method", method)
     return tables
-
-
-def variances(signals: np.ndarray) -> dict[str, float]:
-    """Return a row of the paper's table 1, with standard errors over views and over pairs."""
-    signals = summary.relative_to_grand_average(signals)
-    within = summary.within_view_variances(signals)
-    between = summary.between_view_variances(signals)
-    return {
-        "within": within.mean(),
-        "within_error": float(summary.standard_error(within)),
-        "between": between.mean(),
-        "between_error": float(summary.standard_error(between)),
-    }

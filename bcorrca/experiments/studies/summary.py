@@ -20,23 +20,61 @@ def relative_to_grand_average(signals: np.ndarray) -> np.ndarray:
     return signals / signals.mean(axis=0).std()
 
 
-def variance_explained(view: np.ndarray, pattern: np.ndarray, source: np.ndarray) -> float:
-    """Return the PVE, (SST - SSE) / SST, of one component in a (channels, samples) view."""
-    centred = view - view.mean(axis=1, keepdims=True)
-    return float(1 - np.sum((centred - np.outer(pattern, source)) ** 2) / np.sum(centred**2))
+def largest_passing(n_views: int) -> float:
+    """Return the between-view variance in table 1 below which the within-view one exceeds it."""
+    return 2 * n_views / (n_views + 1)
 
 
-def aligning_signs(patterns: np.ndarray, channels: list[str]) -> np.ndarray:
-    """Return a sign for each fit of (repetitions, views, channels) that makes them agree.
+def agreement(signals: np.ndarray) -> float:
+    """Return the mean covariance between rows over their mean variance.
 
-    Each fit's average pattern is turned towards the direction that they have most in common. The
-    sign of that direction is a convention: more positive at Pz than at Fz, if both are there.
+    It is above 1/2 exactly when the variance within views exceeds that between them.
     """
-    averages = patterns.mean(axis=1)
-    common = np.linalg.svd(averages, full_matrices=False)[2][0]
-    weight = dict(zip(channels, common, strict=True))
-    polarity = weight["Pz"] - weight["Fz"] if {"Pz", "Fz"} <= set(weight) else common.sum()
-    return np.where((averages @ common) * polarity < 0, -1.0, 1.0)
+    within = within_view_variances(signals).mean()
+    return float(1 - between_view_variances(signals).mean() / (2 * within))
+
+
+def variances(signals: np.ndarray) -> dict[str, float]:
+    """Return a row of the paper's table 1, with standard errors over views and over pairs."""
+    signals = relative_to_grand_average(signals)
+    within, between = within_view_variances(signals), between_view_variances(signals)
+    return {
+        "within": within.mean(),
+        "within_error": float(standard_error(within)),
+        "between": between.mean(),
+        "between_error": float(standard_error(between)),
+    }
+
+
+def variance_explained(epochs: np.ndarray, pattern: np.ndarray, source: np.ndarray) -> float:
+    """Return the PVE, (SST - SSE) / SST, of a centred (epochs, samples) source in one view."""
+    sums, output = (
+        epochs.sum(axis=0).sum(axis=1, dtype=float),
+        pattern.astype(epochs.dtype) @ epochs,
+    )
+    total = np.einsum("edt,edt->ed", epochs, epochs).sum(dtype=float) - sums @ sums / source.size
+    fitted = 2 * np.vdot(output, source) - pattern @ pattern * np.vdot(source, source)
+    return float(fitted / total)
+
+
+def aligning_signs(signals: np.ndarray) -> np.ndarray:
+    """Return a sign for each row that turns it towards the direction that most rows share."""
+    common = np.linalg.svd(signals, full_matrices=False)[2][0]
+    return np.where(signals @ common < 0, -1.0, 1.0)
+
+
+def polarity(course: np.ndarray) -> float:
+    """Return the sign that makes a time course's largest move from its first value a rise.
+
+    A component's map then shows the change in voltage that the event brings.
+    """
+    moves = course - course[0]
+    return -1.0 if moves[np.abs(moves).argmax()] < 0 else 1.0
+
+
+def average_reference(patterns: np.ndarray) -> np.ndarray:
+    """Subtract from each pattern its mean over the channels, which are the last axis."""
+    return patterns - patterns.mean(axis=-1, keepdims=True)
 
 
 def standard_error(values: np.ndarray) -> np.ndarray:

@@ -99,9 +99,11 @@ def test_the_stored_study_has_the_papers_size_and_recovers_the_source():
     tables = load_study(five_box.SIMULATED, extra=["recovery"])
     people = tables["participants"]
     assert len(people) == 60 and people.query("chosen")["used"].tolist() == [343] * 6
-    assert tables["scores"].groupby("method").size().tolist() == [100] * 3
-    assert tables["scores"]["converged"].all()
-    assert tables["recovery"].set_index("method").loc["bcorrca", "source"] > 0.9
+    assert tables["scores"].groupby("method").size().tolist() == [100] * 6
+    scores = tables["recovery"].groupby("method").mean()
+    assert scores.loc["bcorrca", "average_epoch"] > 0.9
+    assert scores.loc["bcorrca", "single_trials"] > 1.25 * scores.loc["random", "single_trials"]
+    assert scores.loc["bcorrca", "departures"] > 0.5
 
 
 def test_a_stored_participant_can_be_recomputed():

@@ -4,15 +4,18 @@ import pytest
 from bcorrca.eeg import is_available
 from bcorrca.experiments.runner import Runner, Unavailable
 from bcorrca.experiments.studies import real as eeg_real
+from bcorrca.experiments.studies import splits
+from bcorrca.experiments.studies.protocol import fit_method
 from bcorrca.experiments.tables import load_table
 
 needs_uci = pytest.mark.skipif(not is_available("uci"), reason="the UCI recordings are not here")
 
 
-def held_out_means(setting):
-    rows = [row for split in range(8) for row in eeg_real.few_trials(0, setting, split)]
+def held_out_means(label):
+    [setting] = [setting for setting in splits.SETTINGS if setting.label == label]
+    draws = [splits.held_out_split(setting, seed) for seed in range(8)]
     return {
-        method: np.mean([row["isc_held_out"] for row in rows if row["method"] == method])
+        method: np.mean([fit_method(method, train).score(test) for train, test in draws])
         for method in ("bcorrca", "corrca")
     }
 

@@ -53,3 +53,14 @@ def test_shifting_removes_the_erp_and_keeps_the_channels_together():
     np.testing.assert_allclose(shifted[:, 1], -2 * shifted[:, 0])
     np.testing.assert_allclose(shifted[..., :10].mean(axis=-1), 0, atol=1e-12)
     np.testing.assert_allclose(shifted[:, 0].var(axis=-1), wave.var())
+
+
+def test_flipping_leaves_each_epochs_noise_and_no_response():
+    noise = np.random.default_rng(0).normal(size=(40, 3, 10))
+    noise -= noise.mean(axis=0)
+    flipped = selection.flip_epochs(noise + 100 * np.arange(10.0), seed=1)
+    signs = np.sign(flipped[:, 0, 0] * noise[:, 0, 0])
+    np.testing.assert_allclose(flipped, signs[:, None, None] * noise, atol=1e-9)
+    assert 10 < np.sum(signs > 0) < 30
+    one_channel = selection.flip_epochs(noise[:, 1], seed=1)
+    np.testing.assert_allclose(one_channel, flipped[:, 1], atol=1e-9)

@@ -7,7 +7,8 @@ from bcorrca.eeg.preprocessing import View
 from bcorrca.experiments.claims import Verdict
 from bcorrca.experiments.claims import eeg as eeg_claims
 from bcorrca.experiments.runner import Runner
-from bcorrca.experiments.studies.five_box_truth import against_truth
+from bcorrca.experiments.studies import controls
+from bcorrca.experiments.studies.five_box_truth import against_truth, map_scores
 from bcorrca.experiments.studies.protocol import Protocol
 from bcorrca.experiments.studies.splits import remove_offset
 from bcorrca.experiments.studies.study import PAPER_TABLE, run_study
@@ -18,7 +19,7 @@ ERP = np.outer([-2.0, 0.5, 2.0, 1.0, 0.0, 0.0, 1.5, 1.5], np.sin(2 * np.pi * TIM
 
 
 @pytest.fixture(scope="module")
-def tables():
+def study():
     """Views 1, 3 and 4 respond; view 2 does not; view 5 responds but has too few epochs."""
     rng = np.random.default_rng(0)
     cohort = [
@@ -31,6 +32,11 @@ def tables():
     return run_study(Runner(), cohort, protocol, None)
 
 
+@pytest.fixture(scope="module")
+def tables(study):
+    return study.tables
+
+
 def test_the_responding_views_are_chosen_and_cropped(tables):
     assert tables["participants"]["used"].tolist() == [36, 0, 36, 36, 0]
 
@@ -40,18 +46,56 @@ def test_identical_responses_leave_no_variance_between_views(tables):
     assert tables["variances"]["paper_between"].dropna().tolist() == [0.93, 0.23, 1.13, 0.21]
 
 
-def test_shifting_destroys_the_agreement(tables):
-    controls = tables["controls"].set_index(["epochs", "views"])["isc_held_out"]
-    assert controls["locked", "chosen"] > 0.8
-    assert controls["shifted"].abs().max() < 0.3
+def test_both_nulls_destroy_the_agreement(tables):
+    scores = tables["controls"].set_index(["epochs", "views"]).sort_index()
+    assert (scores.loc["locked", "chosen"][["isc_held_out", "patterns_held_out"]] > 0.8).all()
+    assert scores.loc[["flipped", "shifted"], "isc_held_out"].abs().max() < 0.3
 
 
-def test_recovery_is_scored_against_the_truth(tables):
+def test_the_studys_own_row_among_the_controls_is_its_table_one(tables):
+    own, table = tables["controls"].iloc[0], tables["variances"].query("method == 'bcorrca'")
+    assert own[["between_patterns", "between_time_series"]].tolist() == table["between"].tolist()
+
+
+def test_a_control_makes_as_many_fits_as_the_study_on_the_views_that_were_named(study, monkeypatch):
+    monkeypatch.setattr(controls, "evidence", lambda fits, views, _: (len(fits), views))
+    protocol = Protocol(n_views=2, n_train=10, n_repetitions=12)
+    [(n_fits, views)] = controls.control(
+        0, "flipped", "chosen", 0, study.views, protocol, None, [2, 0]
+    )
+    assert n_fits == 12 and [view.name for view in views] == ["v4", "v1"]
+
+
+def test_the_held_out_test_of_patterns_is_not_fooled_by_noise_that_is_alike_in_every_head():
+    rng = np.random.default_rng(0)
+    noise = 5 * ERP[:, [7]] * rng.normal(size=(4, 400, 1, 30)) + rng.normal(size=(4, 400, 8, 30))
+    pool = [View(f"v{m}", own, CHANNELS, TIMES, 1) for m, own in enumerate(noise)]
+    protocol = Protocol(n_views=4, n_train=5, n_test=5, n_repetitions=25)
+    [found] = controls.control(0, "locked", "chosen", 0, pool, protocol, None)
+    assert abs(found["patterns_held_out"]) < 0.2
+
+
+def test_single_fits_are_scored_against_the_truth_and_the_baselines_do_worse(study):
     other = np.outer(np.ones(8), np.cos(2 * np.pi * TIMES))
-    truth = against_truth(tables, np.array([[0.01 * other, 0.01 * other, ERP]] * 3))
-    assert (truth["recovery"][["source", "view_patterns", "Pmp"]] > 0.99).all(axis=None)
-    assert truth["recovery"]["P3f"].max() < 0.1
-    assert truth["true-summary"]["universality"].item() == pytest.approx(1)
+    truth = against_truth(study, np.array([[0.01 * other, 0.01 * other, ERP]] * 3))
+    scores = truth["recovery"].groupby("method").mean()
+    assert (scores.loc["bcorrca", ["average_epoch", "maps"]] > 0.99).all()
+    power = np.sum(ERP.var(axis=1))
+    single = scores["single_trials"]
+    assert single["bcorrca"] == pytest.approx(np.sqrt(power / (power + 1)), abs=0.02)
+    assert single["bcorrca"] > single["electrode"] + 0.05 > single["random"]
+    summary = truth["true-summary"].iloc[0]
+    assert summary["Pmp"] > 0.99 > 0.1 > summary["P3f"]
+    assert summary["universality"] == pytest.approx(1, abs=1e-3)
+
+
+def test_the_mean_map_has_the_maps_but_none_of_the_departures():
+    rng = np.random.default_rng(0)
+    true = 4 * rng.normal(size=30) + rng.normal(size=(6, 30))
+    scores = map_scores(np.tile(true.mean(axis=0), (6, 1)), true)
+    assert scores["maps"] > 0.9 and scores["departures"] == 0
+    rereferenced = 2 * true + rng.normal(size=(6, 1))
+    assert map_scores(rereferenced, true) == pytest.approx({"maps": 1, "departures": 1})
 
 
 def test_the_papers_table_obeys_the_identity_of_its_normalisation():
@@ -62,4 +106,5 @@ def test_the_papers_table_obeys_the_identity_of_its_normalisation():
 def test_no_claim_about_the_archive_gets_a_verdict():
     claims = eeg_claims.claims()
     assert {claim.converged.verdict for claim in claims} == {Verdict.UNTESTABLE}
-    assert all("nan" not in claim.converged.values["Simulated"] for claim in claims)
+    assert all(claim.converged.values for claim in claims)
+    assert not any("nan" in text for claim in claims for text in claim.converged.values.values())
