@@ -222,4 +222,8 @@ def unmarked_joins(views: Aligned) -> list[int]:
     chance = np.median([most(list(map(np.roll, sizes, row))).max() for row in shifts])
     together, margin = most(sizes), int(LONG_GAP * sizes.shape[1])
     together[:margin] = together[-margin:] = 0  # A filter leaves transients at the ends.
-    return np.flatnonzero(together > 1.5 * chance).tolist() if together.max() > max(4, 3 * chance) else []
+    return (
+        np.flatnonzero(together > 1.5 * chance).tolist()
+        if together.max() > max(4, 3 * chance)
+        else []
+    )

@@ -1,6 +1,6 @@
 """Pictures of the five-box task, its single trials, and the simulated cohort's sources."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 import pandas as pd
@@ -10,6 +10,7 @@ from matplotlib.patches import Circle, Rectangle
 
 from bcorrca.eeg.cohort import GENERATORS, SimulatedParticipant
 from bcorrca.eeg.head import EEG_CHANNELS
+from bcorrca.experiments.studies.figures import draw_maps
 from bcorrca.experiments.studies.profile import MIDLINE
 from bcorrca.viz.scalp import draw_scalp
 from bcorrca.viz.style import COLORS, SERIES, figure, subplots
@@ -41,18 +42,6 @@ def _draw_image(ax: Axes, trials: np.ndarray, times: np.ndarray, limit: float) -
     ax.axvline(0, color=INK, linewidth=1)
 
 
-def plot_trials(trials: np.ndarray, times: np.ndarray, channel: str) -> Figure:
-    """Show one channel's (epochs, samples), in volts, as an image and as lines with their mean."""
-    fig, (image, lines) = subplots(1, 2)
-    _draw_image(image, 1e6 * trials, times, 50)
-    fig.colorbar(image.images[0], ax=image, label="µV")
-    image.set(title=f"Every trial at {channel}", xlabel=FROM_PRESS, ylabel="Trial")
-    lines.plot(1000 * times, 1e6 * trials.T, color="#CCCCCC", linewidth=0.5)
-    lines.plot(1000 * times, 1e6 * trials.mean(axis=0), color=INK, linewidth=2)
-    lines.set(title="And their average", xlabel=FROM_PRESS, ylabel="µV")
-    return fig
-
-
 def plot_locking(
     by_target: np.ndarray, by_press: np.ndarray, times: np.ndarray, reaction_times: np.ndarray
 ) -> Figure:
@@ -76,11 +65,12 @@ def plot_generators(participants: Sequence[SimulatedParticipant]) -> Figure:
     times = np.arange(-0.4, 0.45, 0.004)
     fig, (maps, courses) = subplots(2, 3, height=3.9)
     erps = np.array([participant.true_erp(times) for participant in participants])
-    for g, (name, channel) in enumerate(zip(GENERATORS, ("Fz", "Cz", "Pz"), strict=True)):
-        draw_scalp(maps[g], participants[0].maps[g], EEG_CHANNELS, name)
+    for g, channel in enumerate(MIDLINE):
         courses[g].axvspan(-100, 290, color="#EEEEEE")
         courses[g].plot(1000 * times, 1e6 * erps[:, g, EEG_CHANNELS.index(channel)].T, lw=1.2)
         courses[g].set(ylabel=f"µV at {channel}")
+    peaks = dict(zip(GENERATORS, 1e6 * participants[0].maps, strict=True))
+    draw_maps(maps, peaks, EEG_CHANNELS, "µV")
     courses[1].set(xlabel=FROM_PRESS)
     return fig
 
@@ -110,29 +100,48 @@ def plot_profiles(real: pd.DataFrame, simulated: Sequence[pd.DataFrame]) -> Figu
 
 
 def plot_window(erp: np.ndarray, times: np.ndarray) -> Figure:
-    """Show a (channels, times) ERP whole, and as the paper's window and baseline leave it."""
+    """Show a (channels, times) ERP whole, as the paper's baseline leaves it, and as two maps."""
     inside, before = (times >= -0.1) & (times <= 0.29), (times >= -0.1) & (times < 0)
-    corrected = erp[:, inside] - erp[:, before].mean(axis=1, keepdims=True)
-    fig, (whole, window, scalp) = subplots(1, 3, height=2.6, width_ratios=(1.3, 1, 0.8))
+    corrected = 1e6 * (erp[:, inside] - erp[:, before].mean(axis=1, keepdims=True))
+    fig, ((whole, window), maps) = subplots(2, 2, height=4.5)
     whole.axvspan(-100, 290, color="#EEEEEE")
     whole.axvspan(-100, 0, color="#D5D5D5")
     for name in MIDLINE:
         whole.plot(1000 * times, 1e6 * erp[EEG_CHANNELS.index(name)], label=name)
-        window.plot(1000 * times[inside], 1e6 * corrected[EEG_CHANNELS.index(name)])
+        window.plot(1000 * times[inside], corrected[EEG_CHANNELS.index(name)])
     whole.set(title="The true ERP", xlabel=FROM_PRESS, ylabel="µV")
     whole.legend(handlelength=1, loc="upper left")
-    window.set(title="Baseline-corrected", xlabel="Time (ms)")
-    draw_scalp(scalp, corrected[:, np.searchsorted(times[inside], 0.21)], EEG_CHANNELS, "At 210 ms")
+    window.set(title="Baseline-corrected", xlabel=FROM_PRESS, ylabel="µV")
+    late = corrected[:, np.searchsorted(times[inside], 0.21)]
+    references = {"left mastoid": late, "average": late - late.mean()}
+    for ax, (name, values) in zip(maps, references.items(), strict=True):
+        title = f"At 210 ms, against the {name}"
+        image = draw_scalp(ax, values, EEG_CHANNELS, title, np.abs(late).max())
+    fig.colorbar(image, ax=maps, label="µV")
     return fig
 
 
-def plot_average(trials: np.ndarray, truth: np.ndarray, times: np.ndarray) -> Figure:
-    """Show the average of one channel's (epochs, samples) against the true ERP."""
-    fig = figure(width=5.5, height=2.5, layout=None)
-    ax = fig.subplots(gridspec_kw={"left": 0.12, "right": 0.98, "bottom": 0.19, "top": 0.88})
-    error = 1e6 * np.sqrt(np.mean((trials.mean(axis=0) - truth) ** 2))
-    ax.plot(1000 * times, 1e6 * trials.mean(axis=0), color=SERIES[1], label="Average")
-    ax.plot(1000 * times, 1e6 * truth, color=INK, label="Truth")
-    ax.set(title=f"Error: {error:.1f} µV", xlabel=FROM_PRESS, ylabel="µV", ylim=(-40, 55))
-    ax.legend(loc="upper left")
+def draw_averages(trials: np.ndarray, count: int, n_draws: int = 200) -> np.ndarray:
+    """Return (draws, samples): averages of ``count`` of one channel's epochs, taken at random."""
+    rng = np.random.default_rng(0)
+    return np.array([rng.permutation(trials)[:count].mean(axis=0) for _ in range(n_draws)])
+
+
+def plot_averages(
+    averages: Mapping[int, np.ndarray], count: int, truth: np.ndarray, times: np.ndarray
+) -> Figure:
+    """Show a few averages of ``count`` trials over the truth, and every count's typical error."""
+    fig = figure(height=2.7, layout=None)
+    margins = {"left": 0.09, "right": 0.98, "bottom": 0.18, "top": 0.89, "wspace": 0.3}
+    curves, law = fig.subplots(1, 2, width_ratios=(1.7, 1), gridspec_kw=margins)
+    curves.plot(1000 * times, 1e6 * averages[count][:5].T, color=SERIES[1], lw=0.8, alpha=0.8)
+    curves.plot(1000 * times, 1e6 * truth, color=INK)
+    curves.set(title="Five averages, and the truth", xlabel=FROM_PRESS, ylabel="µV", ylim=(-40, 60))
+    errors = {n: 1e6 * np.sqrt(np.mean((own - truth) ** 2)) for n, own in averages.items()}
+    law.plot(list(errors), list(errors.values()), "o-", color=GREY)
+    law.plot(count, errors[count], "o", color=SERIES[1], markersize=9)
+    law.set(title=f"Typical error: {errors[count]:.1f} µV", xscale="log", ylim=0)
+    law.set(xlabel="Trials averaged", ylabel="RMS error (µV)")
+    law.set_xticks(list(errors)[::2], [str(n) for n in errors][::2])
+    law.minorticks_off()
     return fig

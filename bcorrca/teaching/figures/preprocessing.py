@@ -7,8 +7,8 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from bcorrca.eeg.preprocessing import EyeComponents
-from bcorrca.teaching.figures.five_box_task import FROM_PRESS, GREY, INK
-from bcorrca.viz.scalp import draw_scalp
+from bcorrca.experiments.studies.figures import draw_maps
+from bcorrca.teaching.figures.five_box_task import GREY, INK
 from bcorrca.viz.style import SERIES, figure, subplots
 
 TRACES = ["Fpz", "EOG1", "Fz", "Cz", "Pz", "Oz"]
@@ -48,34 +48,20 @@ def plot_filter(taps: np.ndarray, sfreq: float, raws: Mapping[str, mne.io.BaseRa
     return fig
 
 
-def plot_offsets(versions: Mapping[str, np.ndarray], times: np.ndarray) -> Figure:
-    """Draw versions of one channel's (epochs, samples), with their spread at each moment."""
-    fig, axes = subplots(1, len(versions), height=2.7, sharey=True)
-    for ax, (title, trials) in zip(axes, versions.items(), strict=True):
-        ax.plot(1000 * times, 1e6 * trials[:25].T, color="#BBBBBB", linewidth=0.5)
-        mean, spread = 1e6 * trials.mean(axis=0), 1e6 * trials.std(axis=0)
-        ax.plot(1000 * times, mean, color=INK)
-        ax.plot(1000 * times, np.array([mean - spread, mean + spread]).T, "--", color=SERIES[2])
-        ax.set(title=title)
-    axes[0].set(ylabel="µV")
-    axes[len(axes) // 2].set(xlabel=FROM_PRESS)
-    return fig
-
-
-def plot_rejection(peaks: np.ndarray, limit: float) -> Figure:
-    """Draw each epoch's largest absolute value against a limit, both in microvolts."""
-    fig = figure(width=6, height=2.6, layout=None)
+def plot_rejection(peaks: np.ndarray, blinks: np.ndarray, limit: float) -> Figure:
+    """Draw each epoch's largest excursion against a limit, in µV, and mark those with a blink."""
+    fig = figure(width=6, height=2.7, layout=None)
     ax = fig.subplots(gridspec_kw={"left": 0.12, "right": 0.98, "bottom": 0.18, "top": 0.88})
-    kept = peaks <= limit
-    ax.plot(np.flatnonzero(kept), peaks[kept], "o", color=INK, markersize=3)
-    ax.plot(np.flatnonzero(~kept), peaks[~kept], "x", color=SERIES[7], markersize=4)
-    ax.axhline(limit, color=GREY)
-    title = f"{kept.sum()} of {len(kept)} epochs kept"
-    ax.set(title=title, xlabel="Epoch", ylabel="Largest value (µV)", ylim=0)
+    ax.axhspan(limit, 1e4, color="#EEEEEE")
+    ax.plot(np.flatnonzero(~blinks), peaks[~blinks], "o", color=INK, ms=3, label="No blink")
+    ax.plot(np.flatnonzero(blinks), peaks[blinks], "x", color=SERIES[7], ms=5, label="Blink")
+    ax.set(title=f"{np.sum(peaks <= limit)} of {len(peaks)} epochs kept", xlabel="Epoch")
+    ax.set(ylabel="Largest excursion (µV)", ylim=(0, 1.1 * max(150, peaks.max())))
+    ax.legend(ncols=2, loc="lower right", bbox_to_anchor=(1, 0.97))
     return fig
 
 
-def plot_components(eyes: EyeComponents, channels: list[str], n_maps: int = 4) -> Figure:
+def plot_components(eyes: EyeComponents, channels: list[str], n_maps: int = 3) -> Figure:
     """Draw each component's correlation with the EOG, and the maps of those highest in it."""
     order = np.argsort(-eyes.correlations)
     fig = figure(height=3.7)
@@ -84,10 +70,13 @@ def plot_components(eyes: EyeComponents, channels: list[str], n_maps: int = 4) -
     colours = [SERIES[7] if eyes.is_eye[k] else GREY for k in order]
     bars.bar(np.arange(1, len(order) + 1), eyes.correlations[order], color=colours)
     bars.set(xlabel="Component, by its correlation with the EOG", ylabel="|r|")
-    for place, k in enumerate(order[:n_maps]):
-        title = f"{place + 1}: {'removed' if eyes.is_eye[k] else 'kept'}"
-        pattern = eyes.patterns[k] * np.sign(eyes.patterns[k].sum())
-        draw_scalp(fig.add_subplot(cells[1, place]), pattern, channels, title)
+    maps = {
+        f"{place}: {'removed' if eyes.is_eye[k] else 'kept'}": eyes.patterns[k]
+        * np.sign(eyes.patterns[k].sum())
+        for place, k in enumerate(order[:n_maps], 1)
+    }
+    axes = [fig.add_subplot(cells[1, place]) for place in range(n_maps)]
+    draw_maps(axes, maps, channels, "Weight (peak = 1)", normalise=True)
     return fig
 
 
@@ -104,15 +93,6 @@ def plot_cleaning(before: np.ndarray, after: np.ndarray, channel: int, sfreq: fl
     trace.set(title="The largest blink", xlabel="Time (s)", ylabel="µV")
     trace.legend()
     spectrum.set(title="Principal variances", xlabel="Direction", ylabel="µV²")
-    return fig
-
-
-def plot_scales(microvolts: np.ndarray, own: float) -> Figure:
-    """Draw the spread of a cohort's amplitudes before scaling, and mark one participant's."""
-    fig, ax = subplots(width=5.5, height=2.0)
-    ax.hist(microvolts, bins=15, color="#BBBBBB")
-    ax.axvline(own, color=INK)
-    ax.set(xlabel="RMS before scaling (µV)", ylabel="Participants")
     return fig
 
 
