@@ -128,6 +128,7 @@ def _less_offsets(
     data: Moments, first: Array, counts: Array, means: Array, offsets: Array
 ) -> Moments:
     """Swap the scatter of the pieces' means (M, D, pieces) for what the offsets leave of it."""
+    assert isinstance(data.views, Views) and data.full is not None
     counts = counts * np.isin(first, data.views.in_use)
     for sign, values in [(-1, means), (1, means - offsets)]:
         gaps = values - np.average(values, axis=-1, weights=counts, keepdims=True)

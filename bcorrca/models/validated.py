@@ -164,24 +164,24 @@ class BCorrCACV(BCorrCA):
 
     def _cross_validate(self, folds: Folds) -> Iterator[Scores]:
         """Score the candidates for each component, given each fold's own earlier components."""
-        earlier: dict[int, Array] = {}
+        earlier = [np.zeros((*folds.versions[0].means.shape, 0))] * self.cv
         for remaining in reversed(range(self.n_components)):
             entries, fits = [], []
             for index, (trains, test) in enumerate(folds):
-                filters = _every_member(trains, earlier.get(index))
+                filters = _every_member(trains, earlier[index])
                 entries.append(score_fold(filters, trains[0], test))
                 fits += [(filters, trains[0].within)] if remaining else []
             scores = Scores(*map(np.array, zip(*entries, strict=True)))
             for index, fit in enumerate(fits):
-                earlier[index] = _append(earlier.get(index), average(*fit, scores.weights))
+                earlier[index] = np.dstack([earlier[index], average(*fit, scores.weights)])
             yield scores
 
     def _filters_of(self, versions: list[Moments], data: Moments) -> Array:
         """Fit the chosen candidates, and return the filters (M, D, K) on the scale of `data`."""
-        found = None
+        found = np.zeros((*data.means.shape, 0))
         for weights in self._choice:
             filters = _every_member(versions, found)
-            found = _append(found, average(filters, versions[0].within, weights))
+            found = np.dstack([found, average(filters, versions[0].within, weights)])
         return found * (versions[0].gain / data.gain)[..., None]
 
     def _chosen_filters(self, data: Moments, unit: float) -> Array:
@@ -206,9 +206,5 @@ def _at_equal_power(data: Moments) -> Moments:
     return data.scaled(np.sqrt(data.views.observed.sum(axis=1) / data.energy)[:, None])
 
 
-def _every_member(versions: list[Moments], earlier: Array | None) -> Array:
+def _every_member(versions: list[Moments], earlier: Array) -> Array:
     return np.concatenate([family_filters(version, earlier) for version in versions], axis=-1)
-
-
-def _append(filters: Array | None, new: Array) -> Array:
-    return new if filters is None else np.concatenate([filters, new], axis=-1)

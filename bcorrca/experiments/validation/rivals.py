@@ -5,7 +5,7 @@ from scipy.sparse.linalg import LinearOperator, eigsh
 
 from bcorrca._typing import Array
 from bcorrca.models.corrca import correlated_filters
-from bcorrca.views import Moments
+from bcorrca.views import Aligned, Moments
 
 
 def corrca(data: Moments, n_components: int, shrinkage: float) -> Array:
@@ -22,7 +22,8 @@ def gtrca(data: Moments, n_components: int) -> Array:
 
     To multiset CCA over all pairings, it adds twice the covariance between each view's own trials.
     """
-    assert data.scatter is not None and data.views.repeated
+    if data.scatter is None or not isinstance(data.views, Aligned):
+        raise ValueError("gTRCA needs repeated trials. Pass the moments of aligned epochs.")
     n_trials = data.views.counts[:, :, None]
     scatter = data.scatter * data.gain[:, :, None] * data.gain[:, None]
     own_pairs = data.within - scatter * n_trials / (n_trials - 1)
