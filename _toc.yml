@@ -49,6 +49,7 @@ parts:
     numbered: 1
     chapters:
       - file: book/27-statistics
+      - file: book/27-statistics
       - file: book/28-solver-details
   - caption: Reference
     chapters:

@@ -24,8 +24,10 @@ DRIFT_TERMS = 5
 class Run:
     """An unbroken recording: its good samples, and orthonormal slow waves (n, terms) over them.
 
-    The waves are cosines, whose amplitudes are nearly independent in slow noise, and exactly so in
-    a random walk. The first `n_trends` are the trend: a constant and half a cycle, or polynomials
+    In a long run they are cosines, whose amplitudes are nearly independent in slow noise, and
+    exactly so in a random walk.
+
+    The first `n_trends` are the trend: a constant and half a cycle, or polynomials
     if there is a drift to remove.
     """
 
@@ -34,17 +36,21 @@ class Run:
     n_trends: int
 
     @classmethod
-    def over(cls, samples: Array, drifting: bool) -> "Run":
+    def over(cls, samples: Array, drifting: bool, memory: float) -> "Run":
         time = (samples - samples[0] + 0.5) / (samples[-1] - samples[0] + 1)
-        long = len(samples) >= LONG_RUN
-        n_trends = DRIFT_TERMS if drifting and long else 2
-        terms = [
-            (time - 0.5) ** k if drifting and k < n_trends else np.cos(np.pi * k * time)
-            for k in range(SLOW_TERMS if long else len(samples))
-        ]
+        if len(samples) >= LONG_RUN:
+            n_trends, terms = DRIFT_TERMS if drifting else 2, np.outer(range(SLOW_TERMS), time)
+            terms = np.cos(np.pi * terms)
+        else:
+            # Where the ends matter, the noise's own principal waves are more nearly independent.
+            centring = np.eye(len(samples)) - 1 / len(samples)
+            covariance = centring @ memory ** np.abs(samples[:, None] - samples) @ centring
+            n_trends, terms = 2, np.roll(np.linalg.eigh(covariance)[1].T[::-1], 1, axis=0)
+        if drifting:
+            terms[:n_trends] = (time - 0.5) ** np.arange(min(n_trends, len(terms)))[:, None]
         unbroken = samples[-1] - samples[0] == len(samples) - 1
         where = slice(samples[0], samples[-1] + 1) if unbroken else samples
-        return cls(where, np.linalg.qr(np.transpose(terms))[0], n_trends)
+        return cls(where, np.linalg.qr(terms.T)[0], n_trends)
 
     def trend(self, values: Array) -> Array:
         basis = self.waves[:, : self.n_trends]
@@ -93,11 +99,13 @@ class Null:
         if method != "shift":
             return cls(views, method, [], _epochs_drift(aligned))
         known: dict[bytes, Run] = {}
-        runs: list[list[Run]] = [[] for _ in aligned.people]
-        for m, own in enumerate(runs):
-            for samples in _run_samples(aligned, m, joins):
+        parts = [_run_samples(aligned, m, joins) for m in range(aligned.n_views)]
+        memory = _memory(aligned, parts)
+        runs: list[list[Run]] = [[] for _ in parts]
+        for own, part in zip(runs, parts, strict=True):
+            for samples in part:
                 if (key := samples.tobytes()) not in known:
-                    known[key] = Run.over(samples, drifting)
+                    known[key] = Run.over(samples, drifting, memory)
                 own.append(known[key])
         return cls(views, method, runs)
 
@@ -176,6 +184,21 @@ def _run_samples(views: Aligned, m: int, joins: Sequence[int] = ()) -> list[Arra
     after_gaps = samples[1:][np.diff(samples) > 1 + LONG_GAP * len(views.samples)]
     cuts = np.searchsorted(samples, np.unique([*person.joins, *joins, *after_gaps]))
     return [run for run in np.split(samples, cuts) if len(run)]
+
+
+def _memory(views: Aligned, runs: list[list[Array]]) -> float:
+    """Estimate the correlation of neighbouring samples in the short runs."""
+    found = []
+    for person, own in zip(views.people, runs, strict=True):
+        for samples in (run for run in own if 2 < len(run) < LONG_RUN):
+            values = person.read([0], slice(samples[0], samples[-1] + 1))[0][
+                :, samples - samples[0]
+            ]
+            values -= values.mean(axis=1, keepdims=True)
+            slope = np.sum(values[:, 1:] * values[:, :-1]) / (np.sum(values[:, :-1] ** 2) or 1)
+            # Centring a short series lowers it by about this much.
+            found.append(slope + (1 + slope) / (len(samples) - 1))
+    return float(np.clip(np.mean(found or [1]), 0.3, 0.999))
 
 
 def _epoch_means(data: Array, good: Array, each: bool) -> Array:

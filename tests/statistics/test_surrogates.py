@@ -5,7 +5,7 @@ import warnings
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
-from scipy.fft import dct
+from scipy.linalg import toeplitz
 
 from bcorrca import BCorrCA, CorrCA, DataWarning, align, simulate
 from bcorrca.experiments.validation.designs import TEST_DESIGNS, views_to_test
@@ -51,13 +51,16 @@ def test_the_papers_slow_sine_is_significant_and_its_isc_is_the_fits():
     assert result.isc[0] == pytest.approx(BCorrCA().fit(views).score(views))
 
 
-def test_a_short_surrogate_changes_only_the_signs_of_its_cosines():
+def test_a_short_surrogate_changes_only_the_signs_of_independent_waves():
     views = draw("short averages")
-    surrogate = Null.of(as_views(views), "shift").draw(np.random.default_rng(0))
-    signs = dct(np.array(surrogate.arrays)) / dct(views)
-    assert_allclose(np.abs(signs), 1, rtol=1e-6)
-    assert_allclose(signs, signs[:, :1].repeat(6, axis=1), rtol=1e-6)
+    null = Null.of(as_views(views), "shift")
+    waves = null.runs[0][0].waves
+    signs = np.array(null.draw(np.random.default_rng(0)).arrays) @ waves / (views @ waves)
+    assert_allclose(signs, np.sign(signs[:, :1]).repeat(6, axis=1), rtol=1e-6)
     assert (signs[..., :2] > 0).all() and 0.4 < np.mean(signs[..., 2:] > 0) < 0.6
+    covariance = waves.T[1:] @ toeplitz(0.9 ** np.arange(40)) @ waves[:, 1:]
+    scale = np.sqrt(covariance.diagonal())
+    assert_allclose(covariance / scale / scale[:, None], np.eye(39), atol=0.07)
 
 
 def test_surrogates_leave_each_runs_mean_and_each_gap_in_place():
