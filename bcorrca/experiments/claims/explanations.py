@@ -23,7 +23,8 @@ def _variants(published: bool, name: str = "ablation", **where: Any) -> pd.DataF
     "“an over-regularized zero-source solution”",
     f"{CHAPTER}#How-GFA-loses-the-source",
     "A fit is lost if it scores under 0.1, and off if its source has under 1% of the prior's "
-    "power. GFA's collapse begins at a far lower SNR when it has a better start.",
+    "power (nearly off: 10%). An answer must hold for both limits. "
+    "GFA's collapse begins at a far lower SNR when it has a better start.",
 )
 def _(published: bool) -> Finding:
     models = {"BCorrCA": ("shared", "full", "authors"), "GFA": ("gfa", "isotropic", "ccagfa")}
@@ -31,9 +32,13 @@ def _(published: bool) -> Finding:
     for name, (patterns, noise, program) in models.items():
         where = {"patterns": patterns, "noise": noise, "panel": ["a", "b"]}
         fits = select(table("ablation"), procedure=program if published else "converged", **where)
-        off = fits[fits["correlation"] < LOST]["power"] < SWITCHED_OFF
-        values[f"{name}, lost fits that are off"] = f"{off.sum()} of {len(off)}"
-        answers[f"Are most of {name}'s lost fits off?"] = above(off - 0.5)
+        power = fits[fits["correlation"] < LOST]["power"]
+        off, nearly = power < SWITCHED_OFF, power < 10 * SWITCHED_OFF
+        values[f"{name}, lost fits"] = (
+            f"{len(off)}: {off.sum()} off, {nearly.sum()} nearly or quite"
+        )
+        strict, lenient = above(off - 0.5), above(nearly - 0.5)
+        answers[f"Are most of {name}'s lost fits off?"] = strict if strict == lenient else None
     return Finding(values, answers)
 
 
@@ -44,7 +49,7 @@ def _(published: bool) -> Finding:
     f"{CHAPTER}#What-the-ingredients-do-contribute",
     "These are all that separates the models, but for a Gamma prior. So we fit both by one "
     "procedure, the authors' or ours, from −24 to −12 dB. Most of the gap in the paper's figure "
-    "goes when we do.",
+    "goes when we do, and what remains is largest near −21 dB.",
 )
 def _(published: bool) -> Finding:
     leads = {}

@@ -30,7 +30,7 @@ def fit_example(similarity: float, scaled: bool) -> tuple[np.ndarray, float]:
 def plot_scaling(similarity: float) -> Figure:
     """One simulated data set's true patterns and estimated λ, as drawn and after scaling."""
     fig, axes = subplots(1, 2, height=2.9, sharey=True)
-    for ax, scaled, name in zip(axes, (False, True), ("As drawn", "Views scaled"), strict=True):
+    for ax, scaled, name in zip(axes, (False, True), ("Unscaled", "Scaled"), strict=True):
         patterns, estimate = fit_example(similarity, scaled)
         draw_patterns(ax, patterns, rf"{name}: estimated $\lambda$ = {estimate:g}")
     # The views as drawn span a hundredfold range, so their axis is linear only near zero.
@@ -55,7 +55,7 @@ def plot_estimates(table: pd.DataFrame, cases: list[tuple[bool, str]], ratio: bo
         if scaled:
             predicted = similarity_after_scaling(true) / unit
             ax.plot(true, predicted, ":", color=COLORS["limit"], label="Predicted")
-        title = f"{'Views scaled' if scaled else 'As drawn'}, {STOPS[stop]}"
+        title = f"{'Scaled' if scaled else 'Unscaled'}, {STOPS[stop]}"
         ax.set(xscale="log", yscale="log", xlabel=r"True $\lambda$", title=title)
     if ratio:
         ticks = [0.05, 0.1, 0.2, 0.5, 1, 2]

@@ -25,10 +25,15 @@ LINES: dict[str, dict[str, Any]] = {
     method: {"color": COLORS[method], "label": LABELS[method]} for method in METHODS
 }
 # These two often coincide, so one is a wide line and the other a thin, broken one on top of it.
-LINES["bcorrca"] |= {"linewidth": 3.0, "markersize": 4}
-LINES["gfa"] |= {"linestyle": (0, (2, 2.5)), "linewidth": 1.8, "zorder": 3}
+LINES["bcorrca"] |= {"linewidth": 3.6, "markersize": 4.5}
+LINES["gfa"] |= {"linestyle": (0, (2, 3)), "markersize": 2, "zorder": 3}
 LINES |= {f"{method}_paper": LINES[method] for method in ("bcorrca", "gfa")}
-LINES["gfa_six"] = LINES["gfa"] | {"label": "GFA, 6 components", "linestyle": "-", "marker": "^"}
+LINES["gfa_six"] = LINES["gfa"] | {
+    "label": "GFA, 6 components",
+    "linestyle": "-",
+    "marker": "^",
+    "markersize": 5,
+}
 LINES |= {
     "known": {
         "color": COLORS["limit"],
