@@ -17,7 +17,8 @@ from bcorrca.metrics import isc
 from bcorrca.views import Aligned, Moments, Views, as_aligned, as_views, correlations
 from bcorrca.views.container import SPLITTERS
 from bcorrca.views.dependence import MAX_LAG, effective_share
-from bcorrca.views.gaps import predictors
+from bcorrca.views.gaps import flat_channels, predictors
+from bcorrca.views.moments import RANK_TOLERANCE
 from bcorrca.views.pairings import mean_of_pairs
 from bcorrca.views.preparation import should_store_full, standardise
 from bcorrca.views.screening import warn_of_copies, warn_of_hum
@@ -236,6 +237,7 @@ class MultiviewEstimator(BaseEstimator):
         """Check views against the fitted ones, and put their channels in the model's order."""
         check_is_fitted(self, "filters_")
         names, sizes, partial = self._channel_names, self._n_channels, self._fitted_aligned
+        fresh = not isinstance(views, Views | Aligned)
         if self._one_filter:
             views = as_views(views, False, names and names[:1], None, partial, fitted=True)
             names, sizes = names and names[:1] * views.n_views, sizes[:1] * views.n_views
@@ -250,7 +252,27 @@ class MultiviewEstimator(BaseEstimator):
                     f"View {m} has {found} channels, but the model was fitted on {fitted}. "
                     "Pass the same channels in the same order, or fit again."
                 )
+        if fresh and isinstance(views, Views):
+            self._warn_of_dead_channels(views)
         return views
+
+    def _warn_of_dead_channels(self, views: Views) -> None:
+        """A filter cancels noise by weighing channels against each other, and needs them all."""
+        if self._covariances is None:
+            return
+        power = self._covariances.diagonal(axis1=1, axis2=2)
+        varied = power > RANK_TOLERANCE * power.max(axis=1, keepdims=True)
+        if self._one_filter:
+            varied = np.tile(varied.all(axis=0), (views.n_views, 1))
+        for m, (x, expected) in enumerate(zip(views.arrays, varied, strict=True)):
+            for d in np.flatnonzero(flat_channels(x) & expected[: x.shape[-2]])[:1]:
+                name = views.channel_names[m][d] if views.channel_names else d
+                warn(
+                    f"Channel {name} of view {m} is flat, though it varied in the fit, so the "
+                    "filter lets noise through. Pass align(views), which does without it.",
+                    DataWarning,
+                )
+                return
 
     def _other_people(self, views: Views | Aligned) -> list[tuple[int, str, str]]:
         """List the views that say they are of somebody else than the one fitted in their place."""

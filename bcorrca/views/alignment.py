@@ -14,7 +14,7 @@ from bcorrca.views.aligned import Aligned
 from bcorrca.views.channels import good_channels, shorten, union_info, warn_if_not_brain
 from bcorrca.views.container import runs
 from bcorrca.views.correspondence import rejected, require_one_rate, warn_of_marks
-from bcorrca.views.gaps import find_gaps
+from bcorrca.views.gaps import find_gaps, flat_channels
 from bcorrca.views.layouts import as_recordings, as_sequence
 from bcorrca.views.person import Person
 from bcorrca.views.recordings import Recording
@@ -51,10 +51,12 @@ def align(views: Any, match: str = "condition", start: str | None = None) -> Ali
     -----
     Channels are matched by name, whatever the case, across styles such as ``EEG Fp1-REF``, and
     across old and new names such as T3 and T7. The model's channels are the union, in the order
-    of ``info_``. Projectors that are set are applied, to a copy.
+    of ``info_``. A channel that is flat in some people counts as bad in them. Projectors that are
+    set are applied, to a copy.
 
-    The data of MNE objects are copied once, and so are arrays that lack a channel, wholly or for a
-    while. Other arrays are read in place. A fit then keeps to its ``memory_limit``.
+    The data of MNE objects are copied once, because MNE's methods change them in place. So are
+    arrays that lack a channel, wholly or for a while. Other arrays are read where they are. A fit
+    then keeps to its ``memory_limit``.
 
     A span annotated as bad is a gap for that person alone. If it names channels, only their
     values are discarded, and replaced by what the person's other channels predict.
@@ -111,11 +113,32 @@ def align(views: Any, match: str = "condition", start: str | None = None) -> Ali
         if first.info is not None:
             common["info"] = union_info(recordings, good, union)
             common["channel_types"] = [common["info"].get_channel_types()] * len(people)
-    for m, own in enumerate(places):
-        lacking = [names[d] for d in np.setdiff1d(np.arange(n_channels[m]), own)]
-        notes = [f"Bad or missing: {shorten(lacking)}."] * bool(lacking)
-        people[m] = replace(people[m], channels=own, notes=(*notes, *people[m].notes))
+    people = _with_channels(people, places, names, n_channels)
     return Aligned(tuple(people), labels, ((0, length),), n_channels, **common)
+
+
+def _with_channels(
+    people: list[Person], places: list[Array], names: list[Any], n_channels: list[int]
+) -> list[Person]:
+    """Place each person's channels, without the dead ones, and note what each person lacks.
+
+    A flat channel is dead if it varies in somebody else. One that is flat in all, such as a
+    reference, stays.
+    """
+    flat = [flat_channels(person.data) for person in people]
+    varied = np.concatenate([own[~still] for own, still in zip(places, flat, strict=True)])
+    placed = []
+    for person, own, still, count in zip(people, places, flat, n_channels, strict=True):
+        dead = still & np.isin(own, varied)
+        lacking = {"Bad or missing": np.setdiff1d(np.arange(count), own), "Flat": own[dead]}
+        notes = [
+            f"{reason}: {shorten([names[d] for d in channels])}."
+            for reason, channels in lacking.items()
+            if len(channels)
+        ]
+        person = person.pick(np.flatnonzero(~dead), own[~dead])
+        placed.append(replace(person, notes=(*notes, *person.notes)))
+    return placed
 
 
 def join(first: Aligned, second: Aligned) -> Aligned:
@@ -165,6 +188,7 @@ def _match_times(recordings: list[Recording], start: str | None) -> tuple[list[s
     clocks = [view.times for view in recordings if view.times is not None and len(view.times)]
     if start is not None:
         begins = np.array([_start_mark(view, start, m) for m, view in enumerate(recordings)])
+        _warn_of_cut_starts(recordings, start)
     elif first.kind == "Raw":
         warn_of_marks(recordings)
     elif len(clocks) == len(recordings) and len(clocks[0]) > 1:
@@ -218,6 +242,23 @@ def _start_mark(view: Recording, start: str, m: int) -> int:
             DataWarning,
         )
     return max(found[0], 0)
+
+
+def _warn_of_cut_starts(recordings: list[Recording], start: str) -> None:
+    """Cropping into an annotation moves its onset to the first sample, and shortens it."""
+    marks = [next(mark for mark in view.marks if mark.label == start) for view in recordings]
+    longest = max(mark.stop - mark.start for mark in marks)
+    for m, (view, mark) in enumerate(zip(recordings, marks, strict=True)):
+        cropped = mark.start <= 0 and view.source[0].first_samp > 0
+        if cropped and mark.stop < min(longest - 1, view.shape[-1]):
+            warn(
+                f"In view {m}, {start!r} begins at the first sample and is {longest - mark.stop:,} "
+                "samples shorter than in another view. If the recording was cropped after the "
+                "stimulus began, it is matched that much too early. Use the uncropped recording, "
+                "with the unwanted span annotated as bad.",
+                DataWarning,
+            )
+            return
 
 
 def _match_trials(recordings: list[Recording], match: str) -> tuple[tuple[Any, ...], list[Array]]:

@@ -8,6 +8,8 @@ ROUNDS = 4
 COHORT_ROUNDS = 8
 RIDGE = 1e-6
 PIECE_VALUES = 2**20
+# A channel whose range is this share of the widest holds only rounding error.
+FLAT = 1e-12
 
 
 def find_gaps(data: Array, m: int) -> tuple[Array, Array, Array | None, float]:
@@ -41,6 +43,20 @@ def find_gaps(data: Array, m: int) -> tuple[Array, Array, Array | None, float]:
         samples = data.swapaxes(1, 2)
         samples[good] = _filled(samples[good].astype(float, copy=False))
     return data, kept, None if good.all() else good, float(missing.mean())
+
+
+def flat_channels(data: Array) -> Array:
+    """Mark the channels of data (..., d, T) that never vary, unless none does. NaN is ignored."""
+    data = data if data.ndim == 3 else data[None]
+    # A glance at a few samples clears most recordings.
+    for part in data[:1, :, :: max(data.shape[-1] // 16, 1)], data:
+        top, bottom = (f.reduce(part, axis=(0, 2)).astype(float) for f in (np.fmax, np.fmin))
+        with np.errstate(invalid="ignore"):
+            width = np.nan_to_num(top - bottom, posinf=0)
+        flat = width <= FLAT * width.max()
+        if not flat.any():
+            break
+    return flat & ~flat.all() & np.isfinite(top) & np.isfinite(bottom)
 
 
 def _filled(samples: Array) -> Array:

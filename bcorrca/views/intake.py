@@ -110,7 +110,7 @@ def _by_name(
     own = [own_names(names[m], view, m) for m, view in enumerate(recordings)]
     spans = runs(_good_indices(recordings, own))
     pairs = list(zip(recordings, own, strict=True))
-    arrays = [view.read(picks) for view, picks in pairs]
+    arrays = [view.borrow(picks) for view, picks in pairs]
     if first.info is None:
         return Views(arrays, spans, channel_names=names, left_out=left_out)
     import mne

@@ -170,10 +170,6 @@ class Moments:
             gain=self.gain * gain,
         )
 
-    def weighted(self, weight: float) -> "Moments":
-        """Return the moments as if each sample counted for `weight` of an observation."""
-        return replace(self.scaled(np.sqrt(weight)), n_samples=weight * self.n_samples)
-
     def measure(self, views: Views | Aligned) -> "Moments":
         """Take the second moments of other data on the same scale."""
         return second_moments(views, store_full=self.full is not None).scaled(self.gain)

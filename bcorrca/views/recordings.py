@@ -81,6 +81,18 @@ class Recording:
     def rows(self, names: list[str]) -> list[int]:
         return [(self.channels or {})[name] for name in names]
 
+    def borrow(self, names: list[str]) -> Array:
+        """As `read`, but neighbouring channels that MNE has loaded are not copied."""
+        rows, view = self.rows(names), self.source[0] if self.info is not None else None
+        # Raw has no public way to its data that does not copy them.
+        data = getattr(view, "_data", None) if getattr(view, "preload", False) else None
+        scattered = (np.diff(rows) != 1).any()
+        if data is None or data.shape != self.shape or data.dtype != float or scattered:
+            return self.read(names)
+        data = data[..., rows[0] : rows[-1] + 1, :]
+        data.flags.writeable = False
+        return data
+
     def read(self, names: list[str] | None, time: slice = slice(None)) -> Array:
         """Return these channels' data. Of an MNE object it is a copy, which may be written to."""
         if names is None:

@@ -16,16 +16,16 @@ HUM_SAMPLES = 4096
 
 
 def warn_of_copies(views: Views | Aligned) -> None:
-    """Name views that are the same recording, whatever the gain and offset of each channel."""
+    """Name views that are the same recording, whatever the reference, gains and offsets."""
     excerpt = _excerpt(views)
     if excerpt.shape[-1] < 8:
         return
     excerpt = excerpt - excerpt[..., :1]
     excerpt -= excerpt.mean(axis=-1, keepdims=True)
-    length = np.sqrt(np.einsum("mdn,mdn->md", excerpt, excerpt))
-    unit = (excerpt / np.where(length > 0, length, 1)[..., None]).reshape(len(excerpt), -1)
-    varied = (length > 0).astype(float)
-    alike = np.abs(unit @ unit.T) > COPY * np.maximum(varied @ varied.T, 1)
+    common = excerpt[:, views.observed.all(axis=0)]
+    alike = _alike(excerpt)
+    if common.shape[1] > 2:
+        alike |= _alike(common - common.mean(axis=1, keepdims=True))
     pairs = np.argwhere(np.triu(alike, 1))
     if len(pairs):
         listing = "; ".join(f"{m} and {other}" for m, other in pairs[:5])
@@ -34,6 +34,14 @@ def warn_of_copies(views: Views | Aligned) -> None:
             "pass for a shared signal. Leave out the duplicate.",
             DataWarning,
         )
+
+
+def _alike(excerpt: Array) -> Array:
+    """Tell which pairs of centred views (M, D, n) are proportional, channel by channel."""
+    length = np.sqrt(np.einsum("mdn,mdn->md", excerpt, excerpt))
+    unit = (excerpt / np.where(length > 0, length, 1)[..., None]).reshape(len(excerpt), -1)
+    varied = (length > 0).astype(float)
+    return np.abs(unit @ unit.T) > COPY * np.maximum(varied @ varied.T, 1)
 
 
 def _excerpt(views: Views | Aligned) -> Array:
