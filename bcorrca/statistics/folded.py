@@ -41,7 +41,9 @@ def folded_patterns(model: MultiviewEstimator, views: Aligned) -> tuple[Array, A
     shares = np.transpose(weights) / np.sum(weights, axis=0)[:, None]
     tables = np.average(between, axis=0, weights=shares.mean(axis=0))
     strengths = np.array([_others_strength(table) for table in tables])
-    live = whole.within.diagonal(axis1=1, axis2=2) > 0
+    power = whole.within.diagonal(axis1=1, axis2=2)
+    # A filter turns a flat channel into rounding error.
+    live = power > 1e-20 * power.max(axis=1, keepdims=True)
     return np.transpose(patterns, (3, 1, 0, 2)) / strengths[..., None, None], shares, live
 
 
@@ -60,7 +62,9 @@ def _matched_filters(model: MultiviewEstimator, train: Aligned, means: Array) ->
 def _between(signals: Aligned) -> Array:
     """The covariances (K, M, M) between the views' signals."""
     data = second_moments(signals)
-    return np.einsum("mklk->kml", np.reshape(data.full, data.means.shape * 2)) / data.n_samples
+    return (
+        np.einsum("mklk->kml", np.asarray(data.full).reshape(data.means.shape * 2)) / data.n_samples
+    )
 
 
 def _others_strength(between: Array) -> Array:

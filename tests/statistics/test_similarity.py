@@ -110,3 +110,9 @@ def test_the_summary_of_aligned_views_scores_single_trials_and_corrects_universa
     assert f"universality {found.value[0]:.2f} (95 % interval {found.low[0]:.2f}" in text
     assert f"({'abcdef'[found.most_distinct[0]]}) departs most" in text
     assert "To correct" not in text and "To correct universality" in summary(model)
+
+
+def test_a_dead_channel_of_rounding_error_is_not_a_departure():
+    views = simulate(4, 8, 600, similarity=1e8, snr_db=10, random_state=0, sources="gaussian").views
+    views[1, :3] *= 1e-16
+    assert universality(CorrCA().fit(views), views=views).value > 0.98
