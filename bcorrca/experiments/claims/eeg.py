@@ -26,7 +26,7 @@ Describe = Callable[[Tables], str]
 
 def _variances(method: str, quantity: str) -> Describe:
     def describe(study: Tables) -> str:
-        row = study["variances"].set_index(["method", "quantity"]).loc[method, quantity]
+        row = study["variances"].query(f"method == '{method}' and quantity == '{quantity}'").iloc[0]
         return f"within {row['within']:.2f}, between {row['between']:.2f}"
 
     return describe
@@ -85,7 +85,7 @@ def _test_of_universality(cohorts: Mapping[str, Tables]) -> Claim:
         nulls[[f"between_patterns{rule}", f"between_time_series{rule}"]].to_numpy()
         for rule in ("", "_erp_signs")
     ]
-    limits = {"pass": largest_passing(6), "reach the paper's values": [0.93, 0.23]}
+    limits = {"pass": [largest_passing(6)] * 2, "reach the paper's values": [0.93, 0.23]}
     for verb, limit in limits.items():
         count = np.less(pairs, limit).all(axis=2).any(axis=0).sum()
         values[f"Both rows {verb}, under either rule"] = f"{count} of {len(nulls)} null studies"

@@ -107,7 +107,7 @@ def baseline(
 
     The source is the mean of the views' outputs, and the patterns are regressions on it.
     """
-    weights = rng.standard_normal(train[0].shape[1])
+    weights = rng.standard_normal(int(train[0].shape[1]))
     if method == "electrode":
         erps = np.array([view.mean(axis=0) for view in train])
         shared = isc(erps) * erps.var(axis=-1).mean(axis=0)

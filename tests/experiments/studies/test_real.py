@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from bcorrca.eeg import is_available
+from bcorrca.eeg import is_available, load_uci
 from bcorrca.experiments.runner import Runner, Unavailable
 from bcorrca.experiments.studies import real as eeg_real
 from bcorrca.experiments.studies import splits
@@ -45,4 +45,6 @@ def test_every_uci_trial_is_accounted_for_as_stored():
     views = eeg_real.uci_views()
     assert [len(view.epochs) for view in views] == stored["kept"].tolist()
     assert {view.counts["events"] for view in views} == {30}
-    assert sum(view.counts["unusable"] for view in views) == 7
+    recorded = np.concatenate([own.get_data(splits.UCI_CHANNELS) for own in load_uci().values()])
+    flat = (recorded == recorded[..., :1]).all(axis=2).any(axis=1)
+    assert sum(view.counts["unusable"] for view in views) == flat.sum() > 0
