@@ -89,7 +89,7 @@ def update_noise(q: GFAPosterior, data: Moments, prior: Gamma) -> Gamma:
 
 
 def rotate(q: GFAPosterior) -> GFAPosterior:
-    """Move to Z → R⁻¹Z, A → AR, with an R that raises the bound."""
+    """Move to Z → Φ⁻¹Z, A → AΦ, with a Φ that raises the bound."""
     penalties = np.einsum("mk,mij->kij", q.ard.mean, q.patterns.second)
     excess = q.patterns.ranks.sum() - q.sources.n_samples
     rotation = find_rotation(q.sources.second, penalties, excess)

@@ -16,7 +16,7 @@ from bcorrca.views import Moments
 
 
 def rotate(q: Posterior) -> Posterior:
-    """Move to Z → R⁻¹Z, A → AR, U → UR, with an R that raises the bound."""
+    """Move to Z → Φ⁻¹Z, A → AΦ, U → UΦ, with a Φ that raises the bound."""
     n_views, n_channels, _ = q.patterns.mean.shape
     penalties = np.einsum("mk,mij->kij", q.similarity_table, q.departures)
     penalties += q.ard.mean[:, None, None] * q.common.second

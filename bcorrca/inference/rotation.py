@@ -1,4 +1,4 @@
-"""The step Z → R⁻¹Z, A → AR, which leaves the likelihood alone and raises the rest of the bound."""
+"""The step Z → Φ⁻¹Z, A → AΦ, which leaves the likelihood alone and raises the rest of the bound."""
 
 import numpy as np
 
@@ -9,18 +9,18 @@ MAX_HALVINGS = 6
 
 
 def rotation_objective(rotation: Array, second: Array, penalties: Array, excess: float) -> float:
-    """The part of the bound that depends on R.
+    """The part of the bound that depends on Φ.
 
     Parameters
     ----------
     rotation : (K, K)
-        R, any invertible matrix.
+        Φ, any invertible matrix.
     second : (K, K)
         E = ⟨Z Zᵀ⟩.
     penalties : (K, K, K)
-        The priors on the patterns charge r_kᵀ P_k r_k / 2 for column k of R.
+        The priors on the patterns charge φ_kᵀ Υ_k φ_k / 2 for column k of Φ.
     excess
-        The number of rows that R multiplies, less the N columns that R⁻¹ multiplies.
+        The number of rows that Φ multiplies, less the N columns that Φ⁻¹ multiplies.
     """
     inverse = np.linalg.inv(rotation)
     sources = np.vdot(inverse @ second, inverse)
@@ -29,7 +29,7 @@ def rotation_objective(rotation: Array, second: Array, penalties: Array, excess:
 
 
 def newton_step(second: Array, penalties: Array, excess: float) -> Array:
-    """Return a step Δ for R = exp(Δ), keeping only the curvature within each pair of components."""
+    """Return a step Ξ for Φ = exp(Ξ), keeping only the curvature within each pair of components."""
     own = np.einsum("kik->ik", penalties)
     gradient = second + excess * np.eye(len(second)) - own
     direct = second.diagonal() + np.einsum("kii->ik", penalties)
@@ -41,9 +41,9 @@ def newton_step(second: Array, penalties: Array, excess: float) -> Array:
 
 
 def find_rotation(second: Array, penalties: Array, excess: float) -> Array:
-    """Return an R that does not lower the bound: the best for K = 1, else a damped Newton step."""
+    """Return a Φ that does not lower the bound: the best for K = 1, else a damped Newton step."""
     if len(second) == 1:
-        # The objective is stationary where P r⁴ - excess r² - E = 0.
+        # The objective is stationary where Υ φ⁴ - excess φ² - E = 0.
         root = np.sqrt(excess**2 + 4 * penalties[0] * second)
         return np.sqrt(2 * second / (root - excess))
     identity = np.eye(len(second))
@@ -51,7 +51,7 @@ def find_rotation(second: Array, penalties: Array, excess: float) -> Array:
     step *= MAX_STEP / max(float(np.linalg.norm(step)), MAX_STEP)
     current = -(second.trace() + np.einsum("kkk->", penalties)) / 2
     for _ in range(MAX_HALVINGS):
-        # This agrees with exp(Δ) to second order, and is orthogonal for antisymmetric Δ.
+        # This agrees with exp(Ξ) to second order, and is orthogonal for antisymmetric Ξ.
         rotation = np.linalg.solve(identity - step / 2, identity + step / 2)
         if rotation_objective(rotation, second, penalties, excess) >= current:
             return rotation

@@ -8,6 +8,7 @@ import pandas as pd
 from bcorrca.experiments.claims import Finding, Group, exceeds
 from bcorrca.experiments.claims.judging import LEEWAY, Docket, above, below, error, in_doubt, table
 from bcorrca.experiments.summaries import (
+    DATASET,
     TRUE_COUNT,
     accuracy_by_restarts,
     describe_restarts,
@@ -41,6 +42,11 @@ def _accuracy(n_restarts: int, form: str, prior: str, stop: str) -> pd.Series:
     return accuracy_by_restarts(fits, [n_restarts]).iloc[0]
 
 
+def _never(missed: pd.Series) -> bool | None:
+    """Up to 3 misses in so many data sets are within sampling error of the paper's none."""
+    return True if not missed.any() else None if missed.sum() <= 3 else False
+
+
 def _is_hard(datasets: pd.DataFrame) -> pd.Series:
     return (datasets["n_channels"] == 8) & (datasets["similarity"] == 1e3)
 
@@ -50,7 +56,8 @@ def _is_hard(datasets: pd.DataFrame) -> pd.Series:
     "Over restarts, the bound does not track the recovery of the sources.",
     "mean correlation −0.02 for BCorrCA and −0.03 for GFA",
     f"{CHAPTER}#figure-correlations",
-    "A data set whose restarts all agree has no correlation, and is left out.",
+    "A data set whose restarts all agree has no correlation, and is left out. "
+    "CCAGFA's restarts differ mainly in what it deleted, and the paper may have used another program.",
 )
 def _(published: bool) -> Finding:
     values, answers = {}, {}
@@ -58,8 +65,9 @@ def _(published: bool) -> Finding:
         mean, spread = PAPER[name]
         both = np.hypot(error(found), spread / np.sqrt(200))
         values[f"Mean correlation, {name}"] = with_error(found)
-        answers[f"Is {name}'s within 0.1 of the paper's?"] = exceeds(
-            0.1, abs(found.mean() - mean), error=both, leeway=0.1 * LEEWAY
+        near = exceeds(0.1, abs(found.mean() - mean), error=both, leeway=0.1 * LEEWAY)
+        answers[f"Is {name}'s within 0.1 of the paper's?"] = in_doubt(
+            near, published and name == "GFA"
         )
     return Finding(values, answers)
 
@@ -90,7 +98,10 @@ def _(published: bool) -> Finding:
     found = _correlations(published, "count")
     return Finding(
         {f"Correlation with the count's error, {n}": with_error(r) for n, r in found.items()},
-        {f"Is {name}'s below −0.3?": below(r, -0.3) for name, r in found.items()},
+        {
+            f"Is {name}'s below −0.3?": in_doubt(below(r, -0.3), published and name == "GFA")
+            for name, r in found.items()
+        },
     )
 
 
@@ -169,11 +180,9 @@ def _(published: bool) -> Finding:
 def _(published: bool) -> Finding:
     datasets = _datasets(published)["GFA"]
     missed = datasets[~_is_hard(datasets)]["fewest"] < TRUE_COUNT
-    # The paper saw none in 160. A rate of up to 3 in 160 would often give that by chance.
-    answer = True if not missed.any() else None if missed.sum() <= 3 else False
     return Finding(
         {"Data sets with too few": f"{missed.sum()} of {len(missed)}"},
-        {"Does every restart find at least four?": in_doubt(answer, published)},
+        {"Does every restart find at least four?": in_doubt(_never(missed), published)},
     )
 
 
@@ -186,8 +195,14 @@ def _(published: bool) -> Finding:
 def _(published: bool) -> Finding:
     where = {"method": "bcorrca", "stop": _stop(published)}
     others = select(table("figure3"), **where).query("form != 'component' or prior != 'variance'")
-    missed = pd.concat([select(table("restarts"), **where), others])["n_active"] < TRUE_COUNT
+    others = others.assign(n_channels=8, similarity=1.0)
+    fits = pd.concat([select(table("restarts"), **where), others], ignore_index=True)
+    few = fits["n_active"] < TRUE_COUNT
+    missed = few.groupby([fits[column] for column in DATASET]).any()
     return Finding(
-        {"Restarts with too few": f"{missed.sum()} of {len(missed):,}"},
-        {"Does every restart find at least four?": not missed.any()},
+        {
+            "Restarts with too few": f"{few.sum()} of {len(few):,}",
+            "Data sets with any": f"{missed.sum()} of {len(missed)}",
+        },
+        {"Does every restart find at least four?": _never(missed)},
     )

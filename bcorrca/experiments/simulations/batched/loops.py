@@ -49,7 +49,7 @@ class Batch:
         return replace(self, weights=weights, cross=cross, cov=cov, gram=(gram + gram.mT) / 2)
 
     def mixed(self, rotation: Array) -> Self:
-        """Move to Z → R⁻¹Z, ⟨A⟩ → ⟨A⟩R."""
+        """Move to Z → Φ⁻¹Z, ⟨A⟩ → ⟨A⟩Φ."""
         inverse = np.linalg.inv(rotation)
         return replace(
             self,
