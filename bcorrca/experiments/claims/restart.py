@@ -57,7 +57,8 @@ def _is_hard(datasets: pd.DataFrame) -> pd.Series:
     "mean correlation −0.02 for BCorrCA and −0.03 for GFA",
     f"{CHAPTER}#figure-correlations",
     "A data set whose restarts all agree has no correlation, and is left out. "
-    "CCAGFA's restarts differ mainly in what it deleted, and the paper may have used another program.",
+    "CCAGFA's restarts differ mainly in what it deleted, and the paper may have used another "
+    "program.",
 )
 def _(published: bool) -> Finding:
     values, answers = {}, {}
