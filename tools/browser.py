@@ -60,7 +60,7 @@ def chromium() -> Iterator[Browser]:
 
 @contextmanager
 def open_page(browser: Browser, path: Path, **options: Any) -> Iterator[tuple[Page, list[str]]]:
-    """Open a page, typeset and with its dropdowns open; also give its failed requests and errors."""
+    """Open a page, typeset and with its dropdowns open; also give any errors and failed loads."""
     failed: list[str] = []
     options = {"viewport": {"width": WIDE, "height": 900}, "offline": True} | options
     with browser.new_context(**options) as context:

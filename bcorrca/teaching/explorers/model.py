@@ -73,7 +73,7 @@ def _prior_draw(log_similarity: float, draw: int) -> dict[str, Any]:
 
 def similarity_explorer() -> Explorer:
     blue, x = COLORS["bcorrca"], log_axis("Fixed λ", (-2.3, 4.3), [-2, 0, 2])
-    truth = {"dash": "4 3", "width": 1}
+    truth: dict[str, Any] = {"dash": "4 3", "width": 1}
     error = panel(
         "Error of the patterns",
         x,

@@ -72,7 +72,8 @@ class Explorer:
             {
                 "by": _needs(layer),
                 "frames": [
-                    layer(*state) for state in itertools.product(*map(values.get, _needs(layer)))
+                    layer(*state)
+                    for state in itertools.product(*(values[n] for n in _needs(layer)))
                 ],
             }
             for layer in self.stored or self.layers
