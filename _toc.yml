@@ -49,7 +49,6 @@ parts:
     numbered: 1
     chapters:
       - file: book/27-statistics
-      - file: book/27-statistics
       - file: book/28-solver-details
   - caption: Reference
     chapters:

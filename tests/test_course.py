@@ -53,4 +53,5 @@ def test_all_of_a_solution_is_inside_one_closed_dropdown(name):
 @pytest.mark.parametrize("name", CHAPTERS)
 def test_a_chapter_has_a_plot_to_alter(name):
     code = [cell for cell in NOTEBOOKS[name] if cell.cell_type == "code"]
-    assert any("plt.subplots(" in cell.source and "jupyter" not in cell.metadata for cell in code)
+    visible = "".join(cell.source for cell in code if "jupyter" not in cell.metadata)
+    assert re.search(r"plt\.(subplots|figure)\(", visible)
