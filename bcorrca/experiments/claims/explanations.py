@@ -34,9 +34,8 @@ def _(published: bool) -> Finding:
         fits = select(table("ablation"), procedure=program if published else "converged", **where)
         power = fits[fits["correlation"] < LOST]["power"]
         off, nearly = power < SWITCHED_OFF, power < 10 * SWITCHED_OFF
-        values[f"{name}, lost fits"] = (
-            f"{len(off)}: {off.sum()} off, {nearly.sum()} nearly or quite"
-        )
+        values[f"{name}, lost fits that are off"] = f"{off.sum()} of {len(off)}"
+        values[f"{name}, nearly off"] = f"{nearly.sum()} of {len(off)}"
         strict, lenient = above(off - 0.5), above(nearly - 0.5)
         answers[f"Are most of {name}'s lost fits off?"] = strict if strict == lenient else None
     return Finding(values, answers)

@@ -192,6 +192,7 @@ def _(published: bool) -> Finding:
     "BCorrCA never finds too few.",
     "“We were not able to make” it do so",
     f"{CHAPTER}#Too-few-sources",
+    "Here and above, misses on up to three data sets are within sampling error of none.",
 )
 def _(published: bool) -> Finding:
     where = {"method": "bcorrca", "stop": _stop(published)}

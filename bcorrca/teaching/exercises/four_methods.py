@@ -19,7 +19,7 @@ views_needed = Exercise(
             lambda *case: _search(*case) - 1
         ),
         "Square the correlation: it is ρ² that equals h / (1 + h).": (
-            lambda rho, *rest: _search(math.sqrt(rho), *rest)
+            lambda rho, snr_db, n_channels: _search(math.sqrt(rho), snr_db, n_channels)
         ),
         "Each view adds its number of channels times the SNR to h.": (
             lambda rho, snr_db, _: _search(rho, snr_db, 1)

@@ -30,7 +30,7 @@ subspace_score = Exercise(
             lambda *pair: np.abs(_overlap(*pair).diagonal()).mean()
         ),
         "That is the first cosine alone. Average all of them.": (
-            lambda *pair: subspace_cosines(*pair)[0]
+            lambda true, estimated: subspace_cosines(true, estimated)[0]
         ),
         "Make each basis orthonormal before you multiply them.": (
             lambda true, estimated: np.linalg.svdvals(true @ estimated.T).mean()

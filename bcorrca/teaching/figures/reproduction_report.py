@@ -1,5 +1,6 @@
 """The reproduction report's cards and its summary figure."""
 
+import re
 from collections import Counter
 from collections.abc import Sequence
 
@@ -34,8 +35,13 @@ def _block(name: str, *parts: str, attributes: str = "") -> str:
     return "\n\n".join([f'<div class="{name}"{attributes}>', *filter(None, parts), "</div>"])
 
 
+def _unbroken(value: str) -> str:
+    """Keep a number on the same line as its method's name, and as its error."""
+    return re.sub(r"(?<=[A±]) (?=\d)| (?=±)", "\N{NO-BREAK SPACE}", value)
+
+
 def _finding(title: str, finding: Finding) -> str:
-    values = "\n".join(f"- {label}: **{value}**" for label, value in finding.values.items())
+    values = "\n".join(f"- {label}: **{_unbroken(x)}**" for label, x in finding.values.items())
     return _block("finding", f"{title}: {badge(finding.verdict)}", values)
 
 

@@ -22,7 +22,7 @@ def plot_restarts(figure3: pd.DataFrame, dataset: int) -> Figure:
             points = chosen["bound"] - fits["bound"].max(), chosen["correlation"]
             ax.scatter(*points, 18, color, marker=marker, alpha=0.7, label=f"{count} active")
         ax.set(title=title.capitalize(), xlabel="Bound less the best (nats)")
-        ax.set(xlim=(-80, 4), ylim=(0.45, 0.9))
+        ax.set(xlim=(-95, 4), ylim=(0.45, 0.9))
     axes[0].set_ylabel("Correlation with the sources")
     return add_legend(fig)
 
