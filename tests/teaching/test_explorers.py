@@ -3,8 +3,10 @@
 import numpy as np
 import pytest
 
+from bcorrca import BCorrCA
 from bcorrca.experiments.simulations import explorer as experiment
 from bcorrca.experiments.simulations.comparison import limit
+from bcorrca.metrics import source_correlation
 from bcorrca.teaching.explorers import angle, methods, model
 from bcorrca.teaching.explorers.widget import LiveView
 
@@ -25,11 +27,11 @@ def test_the_stored_draws_are_those_that_a_kernel_fits(point):
         np.testing.assert_allclose(stored[name], live[name], atol=0.006)
 
 
-@pytest.mark.parametrize("n_views", experiment.N_VIEWS)
-def test_the_stored_means_reach_the_closed_form_limit(n_views):
+@pytest.mark.parametrize(("n_views", "method"), [(2, "gfa"), (5, "bcorrca"), (8, "bcorrca")])
+def test_the_stored_means_reach_the_closed_form_limit(n_views, method):
     draws = methods.draws_at(-3, -6, n_views)
     assert len(draws) >= 20
-    assert draws["bcorrca"].mean() == pytest.approx(limit(n_views, -6), abs=0.01)
+    assert draws[method].mean() == pytest.approx(limit(n_views, -6), abs=0.01)
     assert draws["corrca"].mean() < limit(n_views, -6) - 0.05
 
 
@@ -65,3 +67,11 @@ def test_prior_draws_correlate_as_the_curve_says(exponent):
 def test_a_larger_fixed_similarity_pulls_the_patterns_together():
     loose, tight = (model.fit_fixed(fixed, 0, 0)["fitted_patterns"] for fixed in [-1, 3])
     assert tight.std(axis=0).mean() < loose.std(axis=0).mean() / 20
+
+
+def test_with_two_views_bcorrca_falls_to_the_limit_of_one_though_its_filters_are_sound():
+    assert methods.draws_at(-3, -6, 2)["bcorrca"].mean() == pytest.approx(limit(1, -6), abs=0.02)
+    data = experiment.simulate_draw(2, 0.0, 0, 1.0, -6)
+    outputs = BCorrCA().fit(data.views).transform_views(data.views)
+    average = (outputs / outputs.std(axis=-1, keepdims=True)).mean(axis=0)
+    assert source_correlation(data.sources, average) == pytest.approx(limit(2, -6), abs=0.02)
