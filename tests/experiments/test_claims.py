@@ -7,7 +7,17 @@ import pandas as pd
 import pytest
 
 from bcorrca.experiments.catalogue import CLAIMS
-from bcorrca.experiments.claims import Claim, Finding, Group, exceeds, judging, numbered, restart
+from bcorrca.experiments.claims import (
+    Claim,
+    Doubt,
+    Finding,
+    Group,
+    exceeds,
+    judging,
+    numbered,
+    restart,
+    similarity,
+)
 from bcorrca.experiments.tables import load_table
 from bcorrca.teaching.figures.reproduction_report import card
 from tools import chapters
@@ -21,6 +31,8 @@ from tools import chapters
         ((True, False, None), "holds in part"),
         ((True, None), "too close to call"),
         ((False, None), "too close to call"),
+        ((True, None, Doubt.PROGRAM), "depends on the program"),
+        ((False, Doubt.PROGRAM), "depends on the program"),
         ((False, np.False_), "does not hold"),
         ((), "not tested"),
     ],
@@ -57,6 +69,35 @@ def test_a_card_gives_each_question_with_its_own_answer():
         ("As published", "Holds in part"),
         ("Converged", "Not tested"),
     ]
+
+
+def test_a_card_prints_each_label_once_and_only_what_convergence_changes():
+    published = Finding({"Score": "GFA 0.1, CCA 0.4", "Count": "3", "Gap": "0.2"})
+    converged = Finding({"Score": "GFA 0.5, CCA 0.4", "Count": "3", "Rest": "0.7"})
+    text = card("C2", Claim(Group.ONE_SOURCE, "", "", "", "x#y", published, converged))
+    assert re.findall(r"(?m)^- (.*)", text.replace("\N{NO-BREAK SPACE}", " ")) == [
+        "Score: **GFA 0.1, CCA 0.4**; converged **GFA 0.5**",
+        "Count: **3**",
+        "Gap: **0.2**; as published only",
+        "Rest: converged **0.7**",
+    ]
+
+
+@pytest.mark.parametrize(
+    ("unlimited", "early", "verdict"),
+    [(2, 0.5, "holds"), (0.5, 2, "depends on the program"), (0.5, 0.5, "does not hold")],
+)
+def test_the_default_limit_on_sweeps_never_counts_against_the_paper(
+    monkeypatch, unlimited, early, verdict
+):
+    def invented(name):
+        fits = load_table(name)
+        factor = np.where(fits["stop"] == "early", early, unlimited)
+        return fits.assign(estimate=fits["similarity"] * factor)
+
+    monkeypatch.setattr(similarity, "table", invented)
+    [too_high] = (claim for claim in similarity.claims() if "too high" in claim.statement)
+    assert too_high.published.verdict == verdict
 
 
 def test_the_published_verdicts_on_restarts_do_not_depend_on_anything_of_ours(monkeypatch):

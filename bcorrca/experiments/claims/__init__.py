@@ -6,7 +6,7 @@ Every claim is judged twice: *as published*, by the authors' procedure and nothi
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from enum import StrEnum
+from enum import Enum, StrEnum
 
 # An estimate nearer than this many standard errors to a threshold could lie on either side.
 STANDARD_ERRORS = 2
@@ -16,8 +16,18 @@ class Verdict(StrEnum):
     HOLDS = "holds"
     IN_PART = "holds in part"
     CLOSE = "too close to call"
+    DEPENDS = "depends on the program"
     FAILS = "does not hold"
     UNTESTABLE = "not tested"
+
+
+class Doubt(Enum):
+    """A "no" that may come from our guess at the program that was run, or at its settings."""
+
+    PROGRAM = "program"
+
+
+Answer = bool | Doubt | None
 
 
 class Group(StrEnum):
@@ -42,20 +52,23 @@ class Finding:
         Our numbers, each under a label that says what it is.
     answers
         The questions that decide the claim, worded so that "yes" supports it. Each has its
-        answer: true, false, or None if that is too close to call. Without any, there is no verdict.
+        answer: true, false, None if that is too close to call, or a `Doubt`. Without any, there
+        is no verdict.
     """
 
     values: Mapping[str, str] = field(default_factory=dict)
-    answers: Mapping[str, bool | None] = field(default_factory=dict)
+    answers: Mapping[str, Answer] = field(default_factory=dict)
 
     @property
     def verdict(self) -> Verdict:
         """In part needs a clear yes and a clear no. Short of that, any doubt leaves it open."""
-        answers = {None if answer is None else bool(answer) for answer in self.answers.values()}
+        answers = set(self.answers.values())
         if not answers:
             return Verdict.UNTESTABLE
         if answers >= {True, False}:
             return Verdict.IN_PART
+        if Doubt.PROGRAM in answers:
+            return Verdict.DEPENDS
         if None in answers:
             return Verdict.CLOSE
         return Verdict.HOLDS if True in answers else Verdict.FAILS

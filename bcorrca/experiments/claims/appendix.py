@@ -15,7 +15,6 @@ claims = Docket(Group.APPENDIX)
     "CorrCA still finds the source when two views have different patterns.",
     "an eigenvalue of P / (2σ² + P), and “only a small drop”",
     "05-orthogonal-mixing.ipynb#How-much-is-lost",
-    "CorrCA does not iterate, so the two verdicts are the same.",
 )
 def _(published: bool) -> Finding:
     # Two views with orthogonal unit patterns, a source of power 2 and noise of variance 1.
@@ -40,8 +39,7 @@ def _(published: bool) -> Finding:
     "Message passing does as well as the derived updates.",
     "equal, “considering their standard error of mean”",
     "18-message-passing.ipynb#figure-engines",
-    "BayesPy stands in for Infer.NET. It would take thousands of sweeps to converge, so for the "
-    "second verdict it runs ten from our converged fit.",
+    "BayesPy would need thousands of sweeps to converge, so it runs ten from our converged fit.",
 )
 def _(published: bool) -> Finding:
     pairs = {"our solver": ("converged", "bayespy_converged")}

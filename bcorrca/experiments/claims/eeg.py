@@ -15,7 +15,6 @@ from bcorrca.experiments.studies.real import PARTICIPANT, UCI
 from bcorrca.experiments.studies.study import SHARED, Tables, load_study, with_offset
 from bcorrca.experiments.studies.summary import largest_passing
 
-OTHER_COHORTS = "We lack the paper's recordings, so these are values on other cohorts."
 OVERFITTED = (
     "With baseline correction the real fits overfit, and averaging shrinks them; "
     "the centred ones are the fair comparison."
@@ -63,7 +62,7 @@ def best_view_share(study: Tables) -> pd.Series:
 
 def _one_view(study: Tables) -> str:
     share = best_view_share(study)
-    return f"best view's share of the PVE: GFA {share['gfa']:.0%}, BCorrCA {share['bcorrca']:.0%}"
+    return f"GFA {share['gfa']:.0%}, BCorrCA {share['bcorrca']:.0%}"
 
 
 def _test_of_universality(cohorts: Mapping[str, Tables]) -> Claim:
@@ -78,7 +77,7 @@ def _test_of_universality(cohorts: Mapping[str, Tables]) -> Claim:
         "Time series, signs matched by time course": "between_time_series_erp_signs",
     }
     values = {
-        label: f"{(nulls[column] < largest_passing(6)).sum()} of {len(nulls)} null studies pass"
+        label: f"{(nulls[column] < largest_passing(6)).sum()} of {len(nulls)} nulls pass"
         for label, column in columns.items()
     }
     pairs = [
@@ -88,20 +87,18 @@ def _test_of_universality(cohorts: Mapping[str, Tables]) -> Claim:
     limits = {"pass": [largest_passing(6)] * 2, "reach the paper's values": [0.93, 0.23]}
     for verb, limit in limits.items():
         count = np.less(pairs, limit).all(axis=2).any(axis=0).sum()
-        values[f"Both rows {verb}, under either rule"] = f"{count} of {len(nulls)} null studies"
+        values[f"Both rows {verb}, under either rule"] = f"{count} of {len(nulls)} nulls"
     return Claim(
         Group.EEG,
         "Table 1",
         "More variance within views than between them is evidence of a shared representation.",
-        '"suggests a high amount of universality"',
+        "“suggests a high amount of universality”",
         "21-study.ipynb#Signal-or-noise",
         converged=Finding(values),
         remark=(
-            "The nulls are the simulated and UCI cohorts with the response taken out, and the "
-            "whole study rerun. Which row noise passes turns on how the signs of "
-            "the 100 fits are matched. The paper does not say how, so we give no verdict. The "
-            "comparison is weak evidence without a null; nothing here shows that the paper's "
-            "result is noise."
+            "The nulls are whole studies of the simulated and UCI cohorts with the response taken "
+            "out. The paper does not say how it matched signs, so we give no verdict. Nothing "
+            "here shows that its result is noise."
         ),
     )
 
@@ -129,7 +126,7 @@ def claims() -> list[Claim]:
         remark: str = "",
     ) -> Claim:
         found = Finding({name: describe(study) for name, study in studies.items()})
-        evidence, remark = f"21-study.ipynb#{section}", f"{OTHER_COHORTS} {remark}".strip()
+        evidence = f"21-study.ipynb#{section}"
         return Claim(Group.EEG, source, statement, paper, evidence, converged=found, remark=remark)
 
     table_one = [
@@ -153,7 +150,7 @@ def claims() -> list[Claim]:
         claim(
             "Figure 6",
             "The pattern is very close to that of the post-motor potential.",
-            "Parietal positive, frontal negative",
+            "parietal positive, frontal negative",
             "figure-pattern",
             _polarity,
             {name: study for name, study in cohorts.items() if name != "UCI"},
@@ -162,7 +159,7 @@ def claims() -> list[Claim]:
         claim(
             "Figures 7 and 8",
             "BCorrCA's component is stronger than GFA's.",
-            '"markedly stronger"',
+            "“markedly stronger”",
             "figure-erps",
             _strength,
             cohorts | centred,
@@ -171,22 +168,23 @@ def claims() -> list[Claim]:
         claim(
             "Figure 8",
             "The component ERPs of BCorrCA and GFA have small standard errors.",
-            '"The small error indicates a high level of reliability"',
+            "“a high level of reliability”",
             "figure-erps",
             _errors,
         ),
         claim(
-            "EEG results",
+            "Section 4.5",
             "BCorrCA explains a little less variance than GFA, and more steadily.",
-            "No numbers given",
+            "no numbers given",
             "Variance-explained",
             _pve,
         ),
         claim(
-            "EEG results",
+            "Section 4.5",
             "GFA tends to fit one view well and the others poorly.",
-            "\"a tendency to 'overfit' to a single view\"",
+            "“a tendency to ‘overfit’ to a single view”",
             "Variance-explained",
             _one_view,
+            remark="The values are the best view's share of the variance explained.",
         ),
     ]

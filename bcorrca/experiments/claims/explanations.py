@@ -5,9 +5,9 @@ from typing import Any
 import pandas as pd
 
 from bcorrca.experiments.claims import Finding, Group
-from bcorrca.experiments.claims.judging import Docket, above, gains, table
+from bcorrca.experiments.claims.judging import Docket, above, gains, in_doubt, table
 from bcorrca.experiments.claims.recovery import PANELS
-from bcorrca.experiments.summaries import LOST, SWITCHED_OFF, by_variant, select
+from bcorrca.experiments.summaries import LOST, SWITCHED_OFF, by_variant, select, with_error
 
 CHAPTER = "17-ablation.ipynb"
 claims = Docket(Group.EXPLANATIONS)
@@ -23,8 +23,7 @@ def _variants(published: bool, name: str = "ablation", **where: Any) -> pd.DataF
     "“an over-regularized zero-source solution”",
     f"{CHAPTER}#How-GFA-loses-the-source",
     "A fit is lost if it scores under 0.1, and off if its source has under 1% of the prior's "
-    "power (nearly off: 10%). An answer must hold for both limits. "
-    "GFA's collapse begins at a far lower SNR when it has a better start.",
+    "power (nearly off: 10%). An answer must hold for both limits.",
 )
 def _(published: bool) -> Finding:
     models = {"BCorrCA": ("shared", "full", "authors"), "GFA": ("gfa", "isotropic", "ccagfa")}
@@ -46,16 +45,20 @@ def _(published: bool) -> Finding:
     "The lead at low SNR comes from the shared pattern or from the full noise precision.",
     "“either … or”",
     f"{CHAPTER}#What-the-ingredients-do-contribute",
-    "These are all that separates the models, but for a Gamma prior. So we fit both by one "
-    "procedure, the authors' or ours, from −24 to −12 dB. Most of the gap in the paper's figure "
-    "goes when we do, and what remains is largest near −21 dB.",
+    "Little else separates the models, so we fit both by one procedure, the authors' or ours. "
+    "Most of C2's lead then goes.",
 )
 def _(published: bool) -> Finding:
-    leads = {}
+    values, answers = {}, {}
     for panel, name in PANELS.items():
-        found = _variants(published, panel=panel)
-        leads[f"lead with {name}"] = found["shared", "full"] - found["gfa", "isotropic"]
-    return gains(leads, "Does a {} remain?")
+        lead, converged = (
+            found["shared", "full"] - found["gfa", "isotropic"]
+            for found in (_variants(published, panel=panel), _variants(False, panel=panel))
+        )
+        values[f"Lead with {name}"] = with_error(lead)
+        # A deficit that convergence reverses comes from the default limit on sweeps.
+        answers[f"Does a lead with {name} remain?"] = in_doubt(above(lead), converged.mean() > 0)
+    return Finding(values, answers)
 
 
 @claims.add(
@@ -63,7 +66,7 @@ def _(published: bool) -> Finding:
     "With unrelated patterns, the full noise precision gives some of that lead.",
     "inferred from the lead being there with unrelated patterns",
     f"{CHAPTER}#What-the-ingredients-do-contribute",
-    "This is in the paper's white noise, from −24 to −12 dB. In "
+    "That is in the paper's white noise. In "
     f"[correlated noise]({CHAPTER}#figure-correlated) the full precision is decisive.",
 )
 def _(published: bool) -> Finding:

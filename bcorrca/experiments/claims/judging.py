@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from bcorrca.experiments.claims import Claim, Finding, Group, exceeds
+from bcorrca.experiments.claims import Answer, Claim, Doubt, Finding, Group, exceeds
 from bcorrca.experiments.summaries import by_method, with_error
 from bcorrca.experiments.tables import load_table
 
@@ -83,9 +83,9 @@ def level(differences: pd.Series, tolerance: float) -> bool | None:
     return every([below(differences, tolerance), above(differences, -tolerance)])
 
 
-def in_doubt(answer: bool | None, published: bool) -> bool | None:
-    """The paper does not name its program for GFA, so our guess at it cannot refute a claim."""
-    return None if published and answer is False else answer
+def in_doubt(answer: bool | None, guessed: bool) -> Answer:
+    """A guess of ours, at the paper's program for GFA or at a setting, cannot refute a claim."""
+    return Doubt.PROGRAM if guessed and answer is False else answer
 
 
 def gains(differences: dict[str, pd.Series], question: str, digits: int = 2) -> Finding:

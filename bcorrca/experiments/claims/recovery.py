@@ -52,7 +52,6 @@ def _(published: bool) -> Finding:
     "At low SNR BCorrCA does better than GFA.",
     "GFA shows “a quick drop towards zero”",
     f"{CHAPTER}#The-same-models,-fitted-to-convergence",
-    "Low means every SNR that we ran below −10 dB: −24 to −12 dB.",
 )
 def _(published: bool) -> Finding:
     found = {PANELS[panel]: _scores(published, panel=panel, snr_db=LOW_SNRS) for panel in "ab"}
@@ -79,8 +78,7 @@ def _(published: bool) -> Finding:
     "With equal patterns, CorrCA is best at very low SNR.",
     "“for both two and more views”",
     f"{CHAPTER}#figure-weak",
-    "The scores are means over −24 to −18 dB. As in the authors' code, CorrCA and CCA are credited "
-    "with the best of six components.",
+    "The scores are means over −24 to −18 dB. CorrCA and CCA get the best of six components.",
 )
 def _(published: bool) -> Finding:
     found = {PANELS[panel]: _scores(published, panel=panel, snr_db=BELOW_15) for panel in "ae"}
@@ -128,7 +126,6 @@ def _(published: bool) -> Finding:
     "CorrCA and CCA do worse with more than two unrelated views.",
     "they “actually perform worse”",
     f"{CHAPTER}#Reading-the-panels",
-    "Neither method iterates, so the two verdicts are the same.",
 )
 def _(published: bool) -> Finding:
     two, more = (_scores(published, panel="c", n_views=n) for n in (2, [4, 5, 8, 10]))

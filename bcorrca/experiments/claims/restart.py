@@ -56,9 +56,6 @@ def _is_hard(datasets: pd.DataFrame) -> pd.Series:
     "Over restarts, the bound does not track the recovery of the sources.",
     "mean correlation −0.02 for BCorrCA and −0.03 for GFA",
     f"{CHAPTER}#figure-correlations",
-    "A data set whose restarts all agree has no correlation, and is left out. "
-    "CCAGFA's restarts differ mainly in what it deleted, and the paper may have used another "
-    "program.",
 )
 def _(published: bool) -> Finding:
     values, answers = {}, {}
@@ -111,17 +108,19 @@ def _(published: bool) -> Finding:
     "A few restarts usually give the right number of sources.",
     "“in most cases”, for both models",
     f"{CHAPTER}#figure-accuracy",
-    "The paper iterates “until convergence”. Its program stops at 100 sweeps by default, and warns "
-    "that it has not converged, so we also run it with that limit lifted.",
 )
 def _(published: bool) -> Finding:
-    stops = {"BCorrCA": "converged"}
+    # The paper iterates until convergence, which takes more than its program's default sweeps.
+    right = {
+        "BCorrCA": _accuracy(5, "component", "variance", "unlimited" if published else "converged"),
+        "GFA": _accuracy(5, "none", "vague", _stop(published)),
+    }
+    shares = {name: f"{share.mean():.0%}" for name, share in right.items()}
     if published:
-        stops = {"BCorrCA, 100 sweeps": "early", "BCorrCA, no limit": "unlimited"}
-    right = {name: _accuracy(5, "component", "variance", stop) for name, stop in stops.items()}
-    right["GFA"] = _accuracy(5, "none", "vague", _stop(published))
+        early = _accuracy(5, "component", "variance", "early")
+        shares["BCorrCA"] += f" (at 100 sweeps, {early.mean():.0%})"
     return Finding(
-        {f"{name}, best of five is right": f"{share.mean():.0%}" for name, share in right.items()},
+        {f"{name}, best of five is right": share for name, share in shares.items()},
         {
             f"{name}: is it wrong less than a fifth of the time?": in_doubt(
                 below(1 - share, 0.2), published and name == "GFA"
@@ -158,8 +157,6 @@ def _(published: bool) -> Finding:
     "prefer that.",
     "too few in 21 of 40 data sets, and preferred in 8",
     f"{CHAPTER}#Too-few-sources",
-    "The converged counts are the nearer to the paper's, which suggests that it did not run CCAGFA "
-    "with the defaults that we assume.",
 )
 def _(published: bool) -> Finding:
     datasets = _datasets(published)["GFA"]
@@ -176,7 +173,6 @@ def _(published: bool) -> Finding:
     "In the other conditions GFA never finds too few.",
     "no data set",
     f"{CHAPTER}#Too-few-sources",
-    "A miss by CCAGFA is not counted against the paper, which may have used another program.",
 )
 def _(published: bool) -> Finding:
     datasets = _datasets(published)["GFA"]
@@ -192,7 +188,7 @@ def _(published: bool) -> Finding:
     "BCorrCA never finds too few.",
     "“We were not able to make” it do so",
     f"{CHAPTER}#Too-few-sources",
-    "Here and above, misses on up to three data sets are within sampling error of none.",
+    "Here and in B7, misses on up to three data sets are within sampling error of none.",
 )
 def _(published: bool) -> Finding:
     where = {"method": "bcorrca", "stop": _stop(published)}

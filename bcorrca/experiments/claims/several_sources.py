@@ -42,8 +42,7 @@ def _(published: bool) -> Finding:
     "They leave the ranking of the methods as it was, over SNR and number of views.",
     "no change in “relative performance”; not plotted",
     f"{CHAPTER}#Other-conditions",
-    "With one source and unrelated patterns, both Bayesian models are above CorrCA from −12 dB up. "
-    "A miss by CCAGFA is not counted against the paper, which may have used another program.",
+    "With one source and unrelated patterns, both Bayesian models are above CorrCA from −12 dB up.",
 )
 def _(published: bool) -> Finding:
     found = _scores(published, panel=["similarity", "snr", "views"], similarity=1e-3)
@@ -96,8 +95,7 @@ def _(published: bool) -> Finding:
     "At very low SNR, similar patterns raise the score instead.",
     "“below −10 dB”; not plotted",
     f"{CHAPTER}#Other-conditions",
-    "The paper names no method or number of sources. We take BCorrCA with four, at −24, −18 and "
-    "−12 dB.",
+    "The paper names no method or number of sources. We take BCorrCA with four.",
 )
 def _(published: bool) -> Finding:
     apart, alike = (_scores(published, panel="faint", similarity=v)["BCorrCA"] for v in (1e-3, 1e3))

@@ -17,7 +17,7 @@ from bcorrca.experiments.summaries import select
 from bcorrca.teaching.figures.panels import add_legend, draw_mean, draw_patterns
 from bcorrca.viz.style import COLORS, subplots
 
-STOPS = {"early": "as published", "converged": "converged"}
+STOPS = {"early": "100 sweeps", "converged": "converged"}
 
 
 @cache

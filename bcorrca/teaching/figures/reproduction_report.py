@@ -8,7 +8,7 @@ import numpy as np
 from IPython.display import display_markdown
 from matplotlib.figure import Figure
 
-from bcorrca.experiments.claims import Claim, Finding, Group, Verdict, numbered
+from bcorrca.experiments.claims import Claim, Doubt, Finding, Group, Verdict, numbered
 from bcorrca.teaching.figures.panels import add_legend
 from bcorrca.viz.style import subplots
 
@@ -18,10 +18,16 @@ LOOKS = {
     Verdict.HOLDS: ("✓", "#1B6E53", "#FFFFFF"),
     Verdict.IN_PART: ("◐", "#88CCEE", "#111111"),
     Verdict.CLOSE: ("≈", "#F0D878", "#111111"),
+    Verdict.DEPENDS: ("?", "#C9B3E0", "#111111"),
     Verdict.FAILS: ("✗", "#A8323E", "#FFFFFF"),
     Verdict.UNTESTABLE: ("–", "#DDDDDD", "#111111"),
 }
-ANSWERS = {True: "Yes.", False: "No.", None: "Too close to call."}
+ANSWERS = {
+    True: "Yes.",
+    False: "No.",
+    None: "Too close to call.",
+    Doubt.PROGRAM: "Not with the settings that we assume.",
+}
 
 
 def badge(verdict: Verdict) -> str:
@@ -40,9 +46,24 @@ def _unbroken(value: str) -> str:
     return re.sub(r"(?<=[A±]) (?=\d)| (?=±)", "\N{NO-BREAK SPACE}", value)
 
 
-def _finding(title: str, finding: Finding) -> str:
-    values = "\n".join(f"- {label}: **{_unbroken(x)}**" for label, x in finding.values.items())
-    return _block("finding", f"{title}: {badge(finding.verdict)}", values)
+def _changes(before: str, after: str) -> str:
+    """The parts of a value such as "GFA 0.5, CCA 0.4" that differ from those of an earlier one."""
+    return ", ".join(part for part in after.split(", ") if part not in before.split(", "))
+
+
+def _values(claim: Claim) -> str:
+    """Each label once, with its value as published and whatever convergence changes in it."""
+    published, converged = claim.published.values, claim.converged.values
+    lines = []
+    for label in {**published, **converged}:
+        before, after = published.get(label, ""), converged.get(label, "")
+        parts = [f"**{_unbroken(before)}**"] if before else []
+        if changes := _changes(before, after):
+            parts.append(f"{'converged ' if published else ''}**{_unbroken(changes)}**")
+        elif not after and converged:
+            parts.append("as published only")
+        lines.append(f"- {label}: {'; '.join(parts)}")
+    return "\n".join(lines)
 
 
 def _questions(title: str, finding: Finding) -> str:
@@ -57,11 +78,13 @@ def card(number: str, claim: Claim) -> str:
     tests = (
         f"<details><summary>The tests</summary>\n\n{_block('findings', *questions)}\n\n</details>"
     )
+    verdicts = (_block("finding", f"{t}: {badge(found.verdict)}") for t, found in findings.items())
     return _block(
         "claim",
         f"**{number}. {claim.statement}**",
         f"The paper ({claim.source}): {claim.paper.rstrip('.')}. [Our evidence]({claim.evidence})",
-        _block("findings", *(_finding(*item) for item in findings.items())),
+        _block("findings", *verdicts),
+        _block("findings", _values(claim)),
         claim.remark,
         tests if questions else "",
         attributes=f' id="claim-{number}" style="border-top:1px solid #888888;padding-top:10px"',
@@ -94,4 +117,4 @@ def plot_verdicts(claims: Sequence[Claim]) -> Figure:
         ax.set(title=title, xlabel="Claims")
         ax.locator_params(axis="x", integer=True, nbins=5)
     axes[0].invert_yaxis()
-    return add_legend(fig, 5)
+    return add_legend(fig, 3)

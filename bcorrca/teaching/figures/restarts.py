@@ -4,11 +4,11 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from bcorrca.experiments.summaries import TRUE_COUNT, accuracy_by_restarts, select
-from bcorrca.teaching.figures.estimating_similarity import STOPS
 from bcorrca.teaching.figures.panels import add_legend, draw_mean
 from bcorrca.viz.style import COLORS, LABELS, SERIES, subplots
 
 RESTARTS = [1, 2, 3, 5, 10, 20, 50, 100]
+STOPS = {"early": "as published", "converged": "converged"}
 
 
 def plot_restarts(figure3: pd.DataFrame, dataset: int) -> Figure:
@@ -41,6 +41,8 @@ def plot_accuracy(figure3: pd.DataFrame) -> Figure:
             if (method, stop) == ("bcorrca", "early"):
                 lifted = accuracy_by_restarts(select(figure3, stop="unlimited"), RESTARTS)
                 ax.plot(RESTARTS, lifted.mean(axis=1), "--", color=COLORS["truth"], zorder=4)
+                ax.text(1, 0.84, "No limit", fontsize=9)
+                ax.text(1, 0.42, "100 sweeps", fontsize=9, color=COLORS[method])
             ax.set(title=f"{LABELS[method]}, {title}", xscale="log", ylim=(-0.05, 1.05))
             ax.set(xlabel="Restarts", ylabel=f"Chance of {TRUE_COUNT} sources")
             ax.set_xticks(RESTARTS, map(str, RESTARTS))
