@@ -39,7 +39,8 @@ def _(published: bool) -> Finding:
     "Message passing does as well as the derived updates.",
     "equal, “considering their standard error of mean”",
     "18-message-passing.ipynb#figure-engines",
-    "BayesPy would need thousands of sweeps to converge, so it runs ten from our converged fit.",
+    "The gaps are in mean score. BayesPy converges too slowly, so for the second verdict it "
+    "runs ten sweeps from our converged fit.",
 )
 def _(published: bool) -> Finding:
     pairs = {"our solver": ("converged", "bayespy_converged")}
@@ -54,7 +55,7 @@ def _(published: bool) -> Finding:
     for name, (ours, theirs) in pairs.items():
         gap = (mean[ours] - mean[theirs]).abs()
         widest = (gap / np.hypot(error[ours], error[theirs])).max()
-        values[f"Largest gap in mean score from {name}"] = f"{gap.max():.4f}"
+        values[f"Largest gap from {name}"] = f"{gap.max():.4f}"
         question = f"At every SNR, is BayesPy within two standard errors of {name}?"
         answers[question] = exceeds(2, widest, leeway=2 * LEEWAY)
     return Finding(values, answers)

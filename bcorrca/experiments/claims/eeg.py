@@ -77,7 +77,7 @@ def _test_of_universality(cohorts: Mapping[str, Tables]) -> Claim:
         "Time series, signs matched by time course": "between_time_series_erp_signs",
     }
     values = {
-        label: f"{(nulls[column] < largest_passing(6)).sum()} of {len(nulls)} nulls pass"
+        label: f"{(nulls[column] < largest_passing(6)).sum()} of {len(nulls)} pass"
         for label, column in columns.items()
     }
     pairs = [
@@ -87,7 +87,7 @@ def _test_of_universality(cohorts: Mapping[str, Tables]) -> Claim:
     limits = {"pass": [largest_passing(6)] * 2, "reach the paper's values": [0.93, 0.23]}
     for verb, limit in limits.items():
         count = np.less(pairs, limit).all(axis=2).any(axis=0).sum()
-        values[f"Both rows {verb}, under either rule"] = f"{count} of {len(nulls)} nulls"
+        values[f"Both rows {verb}, under either rule"] = f"{count} of {len(nulls)}"
     return Claim(
         Group.EEG,
         "Table 1",
@@ -96,7 +96,7 @@ def _test_of_universality(cohorts: Mapping[str, Tables]) -> Claim:
         "21-study.ipynb#Signal-or-noise",
         converged=Finding(values),
         remark=(
-            "The nulls are whole studies of the simulated and UCI cohorts with the response taken "
+            "We count null studies of the simulated and UCI cohorts with the response taken "
             "out. The paper does not say how it matched signs, so we give no verdict. Nothing "
             "here shows that its result is noise."
         ),
@@ -108,11 +108,11 @@ def claims() -> list[Claim]:
     one, uci = load_study(PARTICIPANT), load_study(UCI)
     cohorts = {
         "Simulated": load_study(SIMULATED),
-        "One real participant": with_offset(one, "baseline"),
+        "One participant": with_offset(one, "baseline"),
         "UCI": with_offset(uci, "baseline"),
     }
     centred = {
-        "One real participant, centred": with_offset(one, "centred"),
+        "One participant, centred": with_offset(one, "centred"),
         "UCI, centred": with_offset(uci, "centred"),
     }
 

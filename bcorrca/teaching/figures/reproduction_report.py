@@ -48,7 +48,8 @@ def _unbroken(value: str) -> str:
 
 def _changes(before: str, after: str) -> str:
     """The parts of a value such as "GFA 0.5, CCA 0.4" that differ from those of an earlier one."""
-    return ", ".join(part for part in after.split(", ") if part not in before.split(", "))
+    earlier = before.partition(" (")[0].split(", ")  # without its value at 100 sweeps
+    return ", ".join(part for part in after.split(", ") if part not in earlier)
 
 
 def _values(claim: Claim) -> str:
@@ -82,7 +83,7 @@ def card(number: str, claim: Claim) -> str:
     return _block(
         "claim",
         f"**{number}. {claim.statement}**",
-        f"The paper ({claim.source}): {claim.paper.rstrip('.')}. [Our evidence]({claim.evidence})",
+        f"Paper, {claim.source.lower()}: {claim.paper.rstrip('.')}. [Evidence]({claim.evidence})",
         _block("findings", *verdicts),
         _block("findings", _values(claim)),
         claim.remark,
@@ -101,6 +102,11 @@ def tally(claims: Sequence[Claim], procedure: str) -> Counter[Verdict]:
     return Counter(getattr(claim, procedure).verdict for claim in claims)
 
 
+def given(claims: Sequence[Claim]) -> set[Verdict]:
+    """The verdicts that some claim gets, under either procedure."""
+    return {verdict for procedure in PROCEDURES for verdict in tally(claims, procedure)}
+
+
 def plot_verdicts(claims: Sequence[Claim]) -> Figure:
     """The number of claims with each verdict, in each part of the report and by each procedure."""
     fig, axes = subplots(1, 2, height=3.4, sharex=True, sharey=True)
@@ -110,7 +116,8 @@ def plot_verdicts(claims: Sequence[Claim]) -> Figure:
         left = np.zeros(len(counts))
         for verdict, (sign, color, ink) in LOOKS.items():
             widths = [count[verdict] for count in counts]
-            bars = ax.barh(labels, widths, left=left, color=color, label=verdict.capitalize())
+            name = verdict.capitalize() if verdict in given(claims) else None
+            bars = ax.barh(labels, widths, left=left, color=color, label=name)
             signs = [sign if width else "" for width in widths]
             ax.bar_label(bars, signs, label_type="center", color=ink, fontsize=9)
             left += widths
