@@ -23,6 +23,8 @@ class Folds:
     ----------
     by_time
         Whether the folds are of contiguous samples.
+    n_offsets
+        With such folds, how many free offsets a recording without joins gets.
     versions
         The moments of all the data, and then those with a free offset for each epoch or half of a
         fold, if that makes a difference and leaves something.
@@ -38,6 +40,7 @@ class Folds:
             stretches = _stretches(samples, n_folds)
             self._parts = list(_time_folds(views, stretches, n_folds))
             data = replace(data, views=views) if views.epoched else data
+        self.n_offsets = (len(stretches) + 1) // 2
         self._additive = not views.repeated and views.present[..., views.samples].all()
         self._offsets: tuple[Array, ...] | None = None
         self.versions = [data]

@@ -18,6 +18,7 @@ from bcorrca.models.candidates import N_SWEEPS, average, candidate_names, family
 from bcorrca.models.folds import MIN_FOLD_SAMPLES, Folds
 from bcorrca.models.held_out import Scores, score_fold, standard_error
 from bcorrca.models.linear import quadratic
+from bcorrca.models.whiteness import is_white_and_ample
 from bcorrca.views import Aligned, Moments, Views
 from bcorrca.views.preparation import should_store_full
 
@@ -57,8 +58,9 @@ class BCorrCACV(BCorrCA):
     fitted without each fold and scored on it. The filters of the candidates that score about as
     well as the best are then refitted on all the data, and averaged. Each further component is
     chosen in the same way, with its source uncorrelated with the earlier ones. The patterns, λ,
-    noise and bound are BCorrCA's given those sources. If the paper's model is within 2 % of the
-    best in every fold, the result is simply that of `BCorrCA`.
+    noise and bound are BCorrCA's given those sources. The result is simply that of `BCorrCA` if the
+    paper's model is within 2 % of the best in every fold, or if the data are continuous and ample,
+    their noise is white, and the folds do not clearly reject that model.
 
     Parameters
     ----------
@@ -78,15 +80,16 @@ class BCorrCACV(BCorrCA):
     best_score_ : float
         Its mean held-out score. It is optimistic, because it is the best of many.
     cv_results_ : dict
-        ``"candidate"``, ``"mean_score"``, ``"standard_error"`` and ``"weight"``, each with one
-        entry for each candidate, for the first component. It is ready for ``pandas.DataFrame``.
+        ``"candidate"``, ``"mean_score"``, ``"standard_error"``, ``"joined_score"`` (the ISC of the
+        folds laid end to end, which sets the weight) and ``"weight"``, each with one entry for
+        each candidate, for the first component. It is ready for ``pandas.DataFrame``.
     fold_scores_ : ndarray of shape (candidates, folds)
         Every held-out score of the first component: the ISC about the means of the fitted data.
     active_ : ndarray of K booleans
         Whether each component's held-out score is clearly above zero, and it has at least 1 ‰ of
         the strongest one's power. Without trials, and in noise that lasts as long as a fold, only
-        the candidates with full pooling are believed. For a p-value, use
-        `bcorrca.statistics.significance`.
+        the candidates with full pooling are believed. In ample data with white noise, `BCorrCA`'s
+        own verdict stands. For a p-value, use `bcorrca.statistics.significance`.
 
     Notes
     -----
@@ -140,14 +143,20 @@ class BCorrCACV(BCorrCA):
         components = list(self._cross_validate(folds))
         scores = np.array([own.by_fold for own in components])
         best = scores.max(axis=-1)
-        paper = np.all((best > 0) & (scores[..., 0] >= PAPER_SHARE * best))
+        paper = bool(np.all((best > 0) & (scores[..., 0] >= PAPER_SHARE * best)))
+        confirmed = np.array([own.beats_chance(folds.by_time) for own in components])
+        # Contiguous folds misjudge a source that is as slow as the recording. Where the paper's
+        # assumptions hold, its model has the last word unless they clearly reject it.
+        in_doubt = not (paper and confirmed.all()) and not components[0].reject_paper
+        if in_doubt and is_white_and_ample(folds, self.n_components):
+            paper, confirmed[:] = True, True
         if paper:
             self._choice = np.eye(scores.shape[-1])[[0] * len(scores)]
             super()._fit(data, unit)
         else:
             self._choice = np.array([own.weights for own in components])
             self._fit_to_filters(data, unit, self._filters_of(folds.versions, data))
-        self.active_ &= [own.beats_chance(folds.by_time) for own in components]
+        self.active_ &= confirmed
 
         names = [name for i in range(len(folds.versions)) for name in candidate_names(i > 0)]
         means = scores[0].mean(axis=0)
@@ -155,6 +164,7 @@ class BCorrCACV(BCorrCA):
             "candidate": names,
             "mean_score": means,
             "standard_error": standard_error(scores[0]),
+            "joined_score": components[0].joined,
             "weight": self._choice[0],
         }
         # Rounding settles ties in favour of the candidate that borrows less.

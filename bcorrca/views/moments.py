@@ -80,6 +80,22 @@ class Moments:
                 target[: x.shape[1]] += (signals @ x.mT).sum(axis=0).T
         return (product - self.means[..., None] * total) * self.gain[..., None]
 
+    def of_outputs(self, filters: Array) -> Array:
+        """Return the products (K, M, M) of the views' outputs through filters (M, D, K)."""
+        n_views, n_channels, n_filters = filters.shape
+        if self.full is not None:
+            rows = filters.mT @ self.full.reshape(n_views, n_channels, -1)
+            return np.einsum("mknd,ndk->kmn", rows.reshape(*rows.shape[:2], n_views, -1), filters)
+        scaled = filters * self.gain[..., None]
+        scaled = scaled if self.mixing is None else self.mixing.mT @ scaled
+        products = np.zeros((n_filters, n_views, n_views))
+        for block in self.views.blocks(self.means):
+            outputs = (scaled.mT @ block).swapaxes(0, 1)
+            products += outputs @ outputs.mT
+        # With repeated trials, a view's own power is more than that of its mean trial.
+        np.einsum("kmm->mk", products)[:] = np.sum(filters * (self.within @ filters), axis=1)
+        return products
+
     @cached_property
     def pair_sum(self) -> Array:
         """The sum of the blocks above the diagonal of C, of shape (D, D)."""

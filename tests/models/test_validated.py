@@ -6,7 +6,9 @@ from scipy.signal import lfilter, resample
 
 from bcorrca import BCorrCA, BCorrCACV, CorrCA, align, simulate
 from bcorrca.metrics import isc, source_correlation
-from bcorrca.views import as_views, preparation
+from bcorrca.models.folds import Folds
+from bcorrca.models.whiteness import is_white_and_ample
+from bcorrca.views import as_views, preparation, second_moments
 from bcorrca.views.preparation import standardise
 
 
@@ -37,6 +39,8 @@ def test_fold_scores_equal_separate_fits():
     epochs /= np.sqrt(epochs.var(axis=(1, 3)).mean(axis=1))[:, None, None, None]
     model = BCorrCACV(cv=4).fit(epochs)
     scores = dict(zip(model.cv_results_["candidate"], model.fold_scores_, strict=True))
+    joined = dict(zip(scores, model.cv_results_["joined_score"], strict=True))
+    pieces = {"": [], ", free offsets": []}
     for fold in range(4):
         held = np.arange(16) // 4 == fold
         train, test = epochs[:, ~held], epochs[:, held]
@@ -45,10 +49,16 @@ def test_fold_scores_equal_separate_fits():
             list((test - train.mean(axis=(1, 3), keepdims=True)).swapaxes(0, 1)), -1
         )
         for ending, fitted in [("", train), (", free offsets", centred)]:
-            signals = CorrCA(shrinkage=0.1).fit(fitted).filters_[0, 0] @ test
+            weights = CorrCA(shrinkage=0.1).fit(fitted).filters_[0, 0]
+            signals = weights @ test
+            pieces[ending].append(signals / np.sqrt((weights @ train).var(axis=(1, 2)).mean()))
             signals /= np.linalg.norm(signals, axis=1, keepdims=True)
             expected = (signals @ signals.T)[np.triu_indices(4, 1)].mean()
             assert scores[f"pooling 1, shrinkage 0.1{ending}"][fold] == pytest.approx(expected)
+    for ending, own in pieces.items():
+        signals = np.hstack(own) / np.linalg.norm(np.hstack(own), axis=1, keepdims=True)
+        expected = (signals @ signals.T)[np.triu_indices(4, 1)].mean()
+        assert joined[f"pooling 1, shrinkage 0.1{ending}"] == pytest.approx(expected)
     assert model.best_score_ == pytest.approx(model.cv_results_["mean_score"].max())
     assert model.cv_results_["weight"].sum() == pytest.approx(1)
 
@@ -73,7 +83,8 @@ def test_with_ample_data_it_is_the_papers_model(arguments):
     assert_allclose(model.filters_, plain.filters_)
 
 
-def test_it_costs_little_where_the_model_is_right():
+def test_the_average_costs_little_where_the_model_is_right(monkeypatch):
+    monkeypatch.setattr("bcorrca.models.validated.is_white_and_ample", lambda *_: False)
     data = simulate(5, 6, 1000, 1, 1, -12, normalize=False, random_state=0)
     plain, model = (
         estimator(scale_views=True).fit(data.views) for estimator in (BCorrCA, BCorrCACV)
@@ -81,6 +92,29 @@ def test_it_costs_little_where_the_model_is_right():
     scores = [source_correlation(data.sources, m.transform(data.views)) for m in (plain, model)]
     assert model._tied_filters and scores[1] > scores[0] - 0.02
     assert_allclose(model.similarity_, plain.similarity_, rtol=0.25)
+
+
+def test_sources_as_slow_as_the_recording_are_left_to_the_papers_model():
+    same = []
+    for seed in range(10):
+        views = simulate(5, 6, 1000, 4, 1e-3, -9, random_state=seed).views
+        plain, model = BCorrCA(4).fit(views), BCorrCACV(4).fit(views)
+        same.append(np.allclose(model.filters_, plain.filters_) and model.active_.sum() >= 3)
+    assert sum(same) >= 6
+
+
+@pytest.mark.parametrize("form", [np.asarray, lambda x: align(list(x))])
+def test_only_white_noise_passes_for_white(form):
+    def passes(views):
+        return is_white_and_ample(Folds(second_moments(form(views)), 5), 1)
+
+    rng = np.random.default_rng(0)
+    views = simulate(5, 12, 2000, 1, 1, -6, random_state=0, noise_correlation=0.5).views
+    drifting = views.copy()
+    drifting[:, 0] += slow(rng, (5, 2000), 0.999)
+    assert passes(views) and passes(rng.normal(size=views.shape))
+    assert not passes(drifting) and not passes(views[..., :150])
+    assert not passes(np.diff(views)) and not passes(slow(rng, views.shape, 0.5))
 
 
 def test_priors_reach_the_posterior():
@@ -194,7 +228,7 @@ def test_a_noise_covariance_may_lack_a_channel_that_its_view_lacks():
 )
 def test_noise_is_seldom_active(shape, memory):
     rng = np.random.default_rng(0)
-    assert sum(BCorrCACV().fit(slow(rng, shape, memory)).active_[0] for _ in range(20)) <= 2
+    assert sum(BCorrCACV().fit(slow(rng, shape, memory)).active_[0] for _ in range(80)) <= 8
 
 
 def test_the_chosen_candidates_can_be_fitted_again():

@@ -22,9 +22,9 @@ from bcorrca.views import Aligned, correlations, second_moments
 from bcorrca.views.pairings import mean_of_pairs
 
 N_SPLITS, N_SIMULATIONS, N_NOISES = 12, 20, 40
-# One fit to this cohort costs as much as one to all the others, so it has fewer splits, no fit of
-# three components, and fewer iterations of BCorrCA.
-LARGEST, LARGEST_SPLITS = "Film, 293 regions", 4
+# One fit to this cohort costs as much as one to all the others, so it has fewer splits, and fewer
+# iterations of BCorrCA.
+LARGEST, LARGEST_SPLITS = "Film, 293 regions", 6
 MAX_ITER, LARGEST_MAX_ITER = 100, 15
 # (views, [trials,] channels, samples)
 NOISE_SHAPES = {
@@ -64,16 +64,31 @@ def _overlap(filters: Array, within: Array) -> float:
     return np.triu(np.abs(gram / scale[:, None] / scale[..., None]).mean(axis=0), 1).max()
 
 
+def _distinct(filters: Array, within: Array) -> Array:
+    """Free each view's components of its earlier ones, so that no source is counted twice."""
+    filters = filters / np.maximum(np.abs(filters).max(axis=-1, keepdims=True), 1e-300)
+    for k in range(1, filters.shape[1]):
+        earlier, own = filters[:, :k], filters[:, k : k + 1]
+        inverse = np.linalg.pinv(earlier @ within @ earlier.mT, hermitian=True)
+        own -= own @ within @ earlier.mT @ inverse @ earlier
+    return filters
+
+
 def score_split(seed: int, cohort: str, repetition: int) -> list[dict[str, Any]]:
-    """Score every method on one split. With three components, a score is the sum of their ISCs."""
+    """Score every method on one split. With three components, a score is the sum of their ISCs.
+
+    "distinct" is the held-out score of what each component adds to a view's earlier ones.
+    """
     train, test = COHORTS[cohort].split(seed)
-    within, rows = second_moments(test, store_full=False).within, []
-    for count in (1,) if cohort == LARGEST else (1, 3):
+    fitted, within = (second_moments(views, store_full=False).within for views in (train, test))
+    rows = []
+    for count in (1, 3):
         fits = list(_fits(train, count, LARGEST_MAX_ITER if cohort == LARGEST else MAX_ITER))
         stacked = np.concatenate([filters for *_, filters in fits], axis=1)
-        seen, unseen = (
-            mean_of_pairs(correlations(views, stacked)).reshape(-1, count).sum(axis=1)
-            for views in (train, test)
+        apart = np.concatenate([_distinct(filters, fitted) for *_, filters in fits], axis=1)
+        seen, unseen, distinct = (
+            mean_of_pairs(correlations(views, filters)).reshape(-1, count).sum(axis=1)
+            for views, filters in ((train, stacked), (test, stacked), (test, apart))
         )
         rows += [
             {
@@ -82,6 +97,7 @@ def score_split(seed: int, cohort: str, repetition: int) -> list[dict[str, Any]]
                 "setting": setting,
                 "in_sample": round(seen[i], 4),
                 "held_out": round(unseen[i], 4),
+                "distinct": round(distinct[i], 4),
                 "overlap": round(_overlap(filters, within), 3),
             }
             for i, (method, setting, filters) in enumerate(fits)

@@ -16,7 +16,7 @@ views_needed = Exercise(
     lambda: [(0.9, -20.0, 30), (0.7, -15.0, 6), (0.95, -12.0, 8)],
     {
         "Round up: with one view fewer, the limit is below the target.": (
-            lambda *case: _search(*case) - 1
+            lambda rho, snr_db, n_channels: _search(rho, snr_db, n_channels) - 1
         ),
         "Square the correlation: it is ρ² that equals h / (1 + h).": (
             lambda rho, snr_db, n_channels: _search(math.sqrt(rho), snr_db, n_channels)

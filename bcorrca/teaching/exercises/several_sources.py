@@ -27,7 +27,7 @@ subspace_score = Exercise(
     _pairs,
     {
         "The diagonal depends on the bases. Take the singular values.": (
-            lambda *pair: np.abs(_overlap(*pair).diagonal()).mean()
+            lambda true, estimated: np.abs(_overlap(true, estimated).diagonal()).mean()
         ),
         "That is the first cosine alone. Average all of them.": (
             lambda true, estimated: subspace_cosines(true, estimated)[0]
