@@ -22,11 +22,13 @@ class BCorrCA(VariationalEstimator):
 
     .. math::
 
+        \begin{aligned}
         \mathbf{x}_n^{(m)} &\sim \mathcal{N}(\mathbf{A}^{(m)} \mathbf{z}_n,
         (\boldsymbol{\Psi}^{(m)})^{-1}), & \mathbf{z}_n &\sim \mathcal{N}(\mathbf{0}, \mathbf{I}),
         \\
         \mathbf{a}_k^{(m)} &\sim \mathcal{N}(\mathbf{u}_k, \mathbf{I} / \lambda), &
         \mathbf{u}_k &\sim \mathcal{N}(\mathbf{0}, \mathbf{I} / \alpha_k),
+        \end{aligned}
 
     with Gamma priors on λ and α, and a Wishart prior on each Ψ. A small λ leaves the patterns
     unrelated, as in CCA; a large one makes them identical, as in CorrCA. The model takes samples

@@ -14,9 +14,15 @@ from bcorrca.views import Moments
 
 
 class GFA(VariationalEstimator):
-    """Variational group factor analysis (Klami et al., 2013)::
+    r"""Variational group factor analysis (Klami et al., 2013).
 
-        x_n^(m) ~ N(A^(m) z_n, I / τ_m)      z_n ~ N(0, I)      a_k^(m) ~ N(0, I / α_mk)
+    .. math::
+
+        \begin{aligned}
+        \mathbf{x}_n^{(m)} &\sim \mathcal{N}(\mathbf{A}^{(m)} \mathbf{z}_n, \mathbf{I} / \tau_m), &
+        \mathbf{z}_n &\sim \mathcal{N}(\mathbf{0}, \mathbf{I}), \\
+        \mathbf{a}_k^{(m)} &\sim \mathcal{N}(\mathbf{0}, \mathbf{I} / \alpha_{mk}).
+        \end{aligned}
 
     Nothing ties one view's patterns to another's, so views may have different channels. The noise
     is isotropic, so correlated noise must be taken up by components that one view alone uses: on
