@@ -15,6 +15,7 @@ from bcorrca.views import Moments
 CHOSEN_LEVEL, SHARED_LEVEL = 0.001, 0.005
 # Noise counts as slow, for folds of this length, if their means hold this share of its power.
 SLOW_SHARE = 0.25
+# A gap of this many standard errors is clear.
 CLEAR_ERRORS = 3
 
 
