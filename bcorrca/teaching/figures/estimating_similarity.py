@@ -23,7 +23,8 @@ STOPS = {"early": "100 sweeps", "converged": "converged"}
 @cache
 def fit_example(similarity: float, scaled: bool) -> tuple[np.ndarray, float]:
     """The true patterns (M, D) of one simulated data set, and the λ estimated from it."""
-    truth = draw_dataset(1, 5, similarity=similarity, snr_db=SNR_DB, normalize=scaled).truth
+    # In this draw the common pattern has about the typical length, which equation (1) assumes.
+    truth = draw_dataset(4, 5, similarity=similarity, snr_db=SNR_DB, normalize=scaled).truth
     return truth.patterns[:, 0], float(f"{BCorrCA().fit(truth.views).similarity_[0, 0]:.2g}")
 
 
