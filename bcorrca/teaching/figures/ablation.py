@@ -37,7 +37,10 @@ def plot_ablation(table: pd.DataFrame, panel: str, snr_db: float) -> Figure:
             for name, x, y in zip(PATTERNS, mean, places, strict=True):
                 if method := PUBLISHED.get((name, noise, procedure)):
                     ax.plot(x, y, "o", markersize=13, fillstyle="none", color=COLORS[method])
-                    ax.text(x + 0.09, y, LABELS[method], color=COLORS[method], size=9, va="center")
+                    side, align = (-1, "right") if x > 0.55 else (1, "left")
+                    style = {"color": COLORS[method], "size": 9, "ha": align, "va": "center"}
+                    backing = {"color": "white", "pad": 0.5}
+                    ax.text(x + side * 0.11, y, LABELS[method], bbox=backing, **style)
         best = limit(rows["n_views"].iloc[0], snr_db)
         ax.axvline(best, color=COLORS["limit"], linestyle=":", label="Limit", zorder=0)
         ax.set(
