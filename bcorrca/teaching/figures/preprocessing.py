@@ -11,7 +11,7 @@ from bcorrca.experiments.studies.figures import draw_maps
 from bcorrca.teaching.figures.five_box_task import GREY, INK
 from bcorrca.viz.style import SERIES, figure, subplots
 
-TRACES = ["Fpz", "EOG1", "Fz", "Cz", "Pz", "Oz"]
+TRACES = ["Fpz", "Fz", "Cz", "Pz", "Oz", "EOG1"]  # a blink throws the outer two outwards
 SPACING = 150  # µV between traces
 
 
@@ -53,10 +53,16 @@ def plot_rejection(peaks: np.ndarray, blinks: np.ndarray, limit: float) -> Figur
     fig = figure(width=6, height=2.7, layout=None)
     ax = fig.subplots(gridspec_kw={"left": 0.12, "right": 0.98, "bottom": 0.18, "top": 0.88})
     ax.axhspan(limit, 1e4, color="#EEEEEE")
+    ax.axhline(limit, color=GREY, linewidth=0.8)
+    ax.text(0.99, 0.96, "Rejected", transform=ax.transAxes, ha="right", va="top", size=9)
     ax.plot(np.flatnonzero(~blinks), peaks[~blinks], "o", color=INK, ms=3, label="No blink")
     ax.plot(np.flatnonzero(blinks), peaks[blinks], "x", color=SERIES[7], ms=5, label="Blink")
     ax.set(title=f"{np.sum(peaks <= limit)} of {len(peaks)} epochs kept", xlabel="Epoch")
-    ax.set(ylabel="Largest excursion (µV)", ylim=(0, 1.1 * max(150, peaks.max())))
+    # On a linear axis the blinks would squeeze the ordinary epochs, which the limit cuts through.
+    ax.set(ylabel="Largest excursion (µV)", yscale="log")
+    ax.set_yticks(ticks := [20, 45, 70, 150, 300], map(str, ticks))
+    ax.set_ylim(min(20, 0.9 * peaks.min()), 1.2 * max(300, peaks.max()))
+    ax.minorticks_off()
     ax.legend(ncols=2, loc="lower right", bbox_to_anchor=(1, 0.97))
     return fig
 
@@ -69,7 +75,7 @@ def plot_components(eyes: EyeComponents, channels: list[str], n_maps: int = 3) -
     bars = fig.add_subplot(cells[0, :])
     colours = [SERIES[7] if eyes.is_eye[k] else GREY for k in order]
     bars.bar(np.arange(1, len(order) + 1), eyes.correlations[order], color=colours)
-    bars.set(xlabel="Component, by its correlation with the EOG", ylabel="|r|")
+    bars.set(xlabel="Component, highest first", ylabel="Correlation\nwith the EOG")
     maps = {
         f"{place}: {'removed' if eyes.is_eye[k] else 'kept'}": eyes.patterns[k]
         * np.sign(eyes.patterns[k].sum())
