@@ -41,17 +41,18 @@ def draw_maps(
     channels: Sequence[str],
     unit: str,
     normalise: bool = False,
+    bar: str = "right",
 ) -> None:
     """Draw titled maps in the average reference, under one colour bar.
 
-    With ``normalise``, each is scaled to a peak of 1.
+    With ``normalise``, each is scaled to a peak of 1. ``bar`` is the colour bar's side.
     """
     values = average_reference(np.array(list(maps.values())))
     if normalise:
         values = values / np.abs(values).max(axis=1, keepdims=True)
     for ax, title, own in zip(axes, maps, values, strict=False):
         image = draw_scalp(ax, own, channels, title, np.abs(values).max())
-    axes[0].figure.colorbar(image, ax=list(axes), label=unit, shrink=0.85, aspect=14)
+    axes[0].figure.colorbar(image, ax=list(axes), label=unit, location=bar, shrink=0.85, aspect=14)
 
 
 def table_one(tables: Tables) -> pd.DataFrame:
@@ -154,7 +155,8 @@ def draw_erps(ax: Axes, table: pd.DataFrame, methods: Sequence[str], event: str 
     for method in methods:
         rows = table[(table["method"] == method) & (table["view"] == "shared")]
         time, mean, error = 1000 * rows["time"], rows["mean"], rows["error"]
-        ax.plot(time, mean, color=COLOURS[method], label=NAMES[method])
+        dashes = "--" if method == "gfa" else "-"  # it can lie on BCorrCA's line
+        ax.plot(time, mean, dashes, color=COLOURS[method], label=NAMES[method])
         ax.fill_between(time, mean - error, mean + error, color=COLOURS[method], alpha=0.25, lw=0)
     ax.set(xlabel=f"Time from the {event} (ms)")
 

@@ -18,16 +18,19 @@ from bcorrca.experiments.studies.figures import (
     patterns_of,
 )
 from bcorrca.teaching.figures.five_box_task import FROM_PRESS, GREY, INK
-from bcorrca.viz.style import COLORS, subplots
+from bcorrca.viz.style import COLORS, figure, subplots
 
 COMPARED = ("bcorrca", "pairings", "gfa", "corrca")
 
 
 def plot_component(tables: Tables, event: str) -> Figure:
     """Show BCorrCA's average map, and each method's average epoch."""
-    fig, (scalp, time) = subplots(1, 2, height=2.9, width_ratios=(1, 1.6))
+    fig = figure(height=3.3)
+    # Laid out apart, so that the colour bar takes no height from the curves.
+    parts = fig.subfigures(1, 2, squeeze=False, width_ratios=(1, 2.1))[0]
+    scalp, time = (part.subplots() for part in parts)
     patterns, channels = patterns_of(tables["patterns"], "bcorrca")
-    draw_maps([scalp], {"BCorrCA": patterns.mean(axis=0)}, channels, WEIGHT)
+    draw_maps([scalp], {"BCorrCA": patterns.mean(axis=0)}, channels, WEIGHT, bar="bottom")
     draw_erps(time, tables["erps"], COMPARED, event)
     time.set(ylabel="Average epoch\n(pattern SD = 1)")
     time.legend(ncols=2, loc="lower center", bbox_to_anchor=(0.5, 1))
@@ -55,7 +58,10 @@ def plot_similarity(table: pd.DataFrame) -> Figure:
     """Show the universality of every draw in each comparison."""
     fig, ax = subplots(width=6, height=2.8)
     cases = table.groupby(["views", "n_views", "n_trials"], sort=False)
-    groups = {"{}\n{} views, {} trials".format(*case): rows["universality"] for case, rows in cases}
+    label = "{}\n{} views, {} trials"
+    groups = {
+        label.format(*case).replace("five", "Five"): rows["universality"] for case, rows in cases
+    }
     draw_strips(ax, groups, [COLORS["bcorrca"]] * len(groups))
     ax.set(xlabel="Universality, corrected for noise", xlim=(-0.04, 1.04))
     return fig
