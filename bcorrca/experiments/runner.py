@@ -222,6 +222,7 @@ def reproduce(
     # Checkpoints can hold recordings, which must never reach a repository.
     write_atomically(checkpoints.parent / ".gitignore", b"*\n")
     runner = Runner(quick, n_jobs, client, directory, checkpoints, progress)
+    started = time.monotonic()
     with threadpool_limits(1):
         tables = experiment.run(runner, **options)
     record = {
@@ -236,6 +237,7 @@ def reproduce(
         "code": fingerprints.AS_IMPORTED,
         "rows": {name: len(frame) for name, frame in tables.items()},
         "cpu_seconds": round(sum(stage["cpu_seconds"] for stage in runner.stages), 1),
+        "clock_seconds": round(time.monotonic() - started, 1),
         "stages": runner.stages,
     }
     save_results(experiment.name, tables, record, directory)

@@ -32,7 +32,9 @@ def score_fold(filters: Array, train: Moments, test: Moments) -> tuple[Array, ..
     drift = (np.sum(offsets**2, axis=1) - offsets.sum(axis=1) ** 2 / count) / (count - 1)
     usual = np.maximum(_power(fitted).mean(axis=1), 1e-300) / train.n_samples
     in_sample = _mean_of_views(_by_view(fitted, (train.coverage > 0) & (train.energy > 0)))
-    return _by_view(products, present), drift, shared, in_sample, products / usual[:, None, None]
+    by_view = _by_view(products, present)
+    products /= usual[:, None, None]
+    return by_view, drift, shared, in_sample, _power(products).copy(), products
 
 
 def _power(products: Array) -> Array:
@@ -65,14 +67,17 @@ class Scores:
         `by_view` for the candidates with full pooling, averaged, about the fold's own means.
     fitted : (folds, candidates)
         The ISC on the data that were fitted.
-    products : (folds, candidates, M, M)
-        The products of the held-out signals, in units of their power on the fitted data.
+    power : (folds, candidates, M)
+        The held-out signals' sums of squares, in units of their power on the fitted data.
+    products : (candidates, M, M)
+        Their products in the same units, summed over the folds.
     """
 
     by_view: Array
     drift: Array
     shared: Array
     fitted: Array
+    power: Array
     products: Array
 
     @property
@@ -87,11 +92,10 @@ class Scores:
         The mean over folds would count a quiet scene as much as one with a large response, which
         the ISC of a whole recording does not.
         """
-        power = _power(self.products)
         # Each pair of views is judged on the folds that both have.
-        scale = _inverse_root(np.einsum("fkm,fkn->kmn", power, power > 0))
-        scale = scale * scale.mT * ~np.eye(power.shape[-1], dtype=bool)
-        total = np.sum(self.products.sum(axis=0) * scale, axis=(1, 2))
+        scale = _inverse_root(np.einsum("fkm,fkn->kmn", self.power, self.power > 0))
+        scale = scale * scale.mT * ~np.eye(scale.shape[-1], dtype=bool)
+        total = np.sum(self.products * scale, axis=(1, 2))
         return total / np.maximum(np.count_nonzero(scale, axis=(1, 2)), 1)
 
     @cached_property

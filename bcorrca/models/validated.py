@@ -176,12 +176,14 @@ class BCorrCACV(BCorrCA):
         """Score the candidates for each component, given each fold's own earlier components."""
         earlier = [np.zeros((*folds.versions[0].means.shape, 0))] * self.cv
         for remaining in reversed(range(self.n_components)):
-            entries, fits = [], []
+            entries, fits, total = [], [], np.zeros(())
             for index, (trains, test) in enumerate(folds):
                 filters = _every_member(trains, earlier[index])
-                entries.append(score_fold(filters, trains[0], test))
+                *entry, products = score_fold(filters, trains[0], test)
+                entries.append(entry)
+                total = total + products
                 fits += [(filters, trains[0].within)] if remaining else []
-            scores = Scores(*map(np.array, zip(*entries, strict=True)))
+            scores = Scores(*[*map(np.array, zip(*entries, strict=True)), total])
             for index, fit in enumerate(fits):
                 earlier[index] = np.dstack([earlier[index], average(*fit, scores.weights)])
             yield scores

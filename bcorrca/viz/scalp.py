@@ -52,8 +52,8 @@ def draw_surface(
     colours = {"cmap": "RdBu_r", "vmin": -limit, "vmax": limit}
     ax.plot_surface(right, front, height, rstride=1, cstride=1, antialiased=False, **colours)
     ax.plot_wireframe(right, front, mesh, rstride=4, cstride=4, color="#222222", linewidth=0.4)
-    ax.set_yticks([-1, 1], ["Back", "Front"])
-    ax.set_xticks([-1, 1], ["Left", "Right"])
+    ax.set_yticks([-0.7, 0.7], ["Back", "Front"])
+    ax.set_xticks([-0.7, 0.7], ["Left", "Right"])
     ax.locator_params(axis="z", nbins=4)
     ax.view_init(elev=24, azim=-25)
     ax.set_box_aspect((1, 1, 0.7), zoom=0.92)
