@@ -91,8 +91,8 @@ def similarity_explorer() -> Explorer:
         mark("dots", "log_fixed", "bound", blue, size=5),
     )
     patterns = [
-        patterns_panel("True patterns", "true_patterns", _N_CHANNELS, 3),
-        patterns_panel("Fitted patterns", "fitted_patterns", _N_CHANNELS, 3),
+        patterns_panel("True patterns", "true_patterns", _N_CHANNELS, 4),
+        patterns_panel("Fitted patterns", "fitted_patterns", _N_CHANNELS, 4),
     ]
     size = {"height": 190}
     return Explorer(
