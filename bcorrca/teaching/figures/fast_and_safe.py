@@ -67,7 +67,7 @@ def plot_row_updates(width: float) -> Figure:
     ax.set(xlabel="Sweep", ylabel="Bound, less the best (nats)", yscale="symlog", ylim=(-3000, 0.3))
     ax.set_yticks([0, -1, -10, -100, -1000], ["0", "−1", "−10", "−100", "−1000"])
     falls = np.sum(np.diff(histories["All from the old A"]) < -1e-6)
-    ax.set_title(f"Largest κ: {gain:.2f}. Sweeps in which the shortcut lowers the bound: {falls}")
+    ax.set_title(f"Largest κ: {gain:.2f}. Falls with the shortcut: {falls}")
     fig.legend(loc="lower center", ncols=3)
     return fig
 
@@ -76,7 +76,7 @@ def explore_row_updates() -> None:
     """A slider for the smoothness of the noise, over `plot_row_updates`."""
     explore(
         plot_row_updates,
-        {"width": Slider("Blur", WIDTHS, 1.0, "{:g} channels")},
+        {"width": Slider("Blur (channels)", WIDTHS, 1.0)},
         "Three curves of the bound. Two climb together. The third follows them when the noise is "
         "white, and turns back down when it is smooth.",
     )

@@ -75,7 +75,7 @@ def plot_flashes(
 
 def plot_accuracy(seconds: Sequence[float], scores: Mapping[str, Array], chance: float) -> Figure:
     """Draw each method's accuracy (splits, durations) against time: its mean and its range."""
-    fig, ax = subplots(height=3.2)
+    fig, ax = subplots(height=3.6)
     others = iter([SERIES[3], COLORS["limit"], *SERIES])
     for name, accuracy in scores.items():
         color, percent = METHOD_COLORS.get(name) or next(others), 100 * np.asarray(accuracy)
@@ -83,5 +83,5 @@ def plot_accuracy(seconds: Sequence[float], scores: Mapping[str, Array], chance:
         ax.plot(seconds, percent.mean(axis=0), "o-", color=color, label=name)
     ax.axhline(100 * chance, color="black", linestyle=":", linewidth=1, label="Chance")
     ax.set(xlabel="EEG used (s)", ylabel="Codes identified (%)", ylim=(0, 100), xlim=(0, None))
-    fig.legend(loc="outside right center")
+    fig.legend(loc="outside upper left", ncols=3)
     return fig

@@ -59,7 +59,7 @@ def _draw_geometry(ax: Axes, patterns: np.ndarray, weights: np.ndarray) -> None:
     arc = np.linspace(0, np.pi, 60)
     ax.plot(np.cos(arc), np.sin(arc), color="#DDDDDD", linewidth=1)
     for (x, y), color, label in [
-        (patterns[0], SERIES[0], "Pattern of view 1"),
+        (patterns[0], SERIES[2], "Pattern of view 1"),
         (patterns[1], SERIES[1], "Pattern of view 2"),
         (weights, COLORS["corrca"], "CorrCA's filter"),
     ]:
