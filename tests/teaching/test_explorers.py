@@ -23,6 +23,8 @@ EXPLORERS = [
 )
 def test_the_stored_draws_are_those_that_a_kernel_fits(point):
     stored, live = methods._looked_up(*point), methods._fitted(*point)
+    truth = experiment.simulate_draw(*point).patterns[:, 0]
+    assert np.allclose(stored["true_patterns"], truth / np.sqrt(np.mean(truth**2)))
     for name in [*experiment.CURVES, "scores", "log_estimate"]:
         np.testing.assert_allclose(stored[name], live[name], atol=0.006)
 

@@ -69,4 +69,5 @@ def test_a_list_of_loaded_recordings_is_not_copied(wrap):
     tracemalloc.stop()
     assert peak < data.nbytes / 3
     assert_allclose(model.filters_, expected, rtol=1e-6)
-    assert_array_equal(views[0].apply_function(np.negative).get_data(), wrap(-data[0]).get_data())
+    negated = views[0].apply_function(lambda x: -x)
+    assert_array_equal(negated.get_data(), wrap(-data[0]).get_data())

@@ -25,10 +25,10 @@ METHODS = ("bcorrca", "gfa", "corrca", "cca")
 N_DRAWS = 20
 N_SHOWN = 4  # the draws whose patterns and sources are stored as well
 N_CHANNELS, N_SAMPLES = 6, 1000
-STRIDE = 10  # between the samples of the source that are shown
+STRIDE = 20  # between the samples of the source that are shown
 
 SETTINGS = ["n_views", "noise_correlation", "draw", "log_similarity", "snr_db"]
-CURVES = ["true_patterns", "fitted_patterns", "fitted_source"]
+CURVES = ["fitted_patterns", "fitted_source"]
 
 
 def simulate_draw(
@@ -73,17 +73,21 @@ def fit_draws(draws: Sequence[Simulation]) -> list[dict[str, Any]]:
     return [_describe(*each) for each in zip(draws, sources, patterns, similarities, strict=True)]
 
 
+def pattern_unit(data: Simulation) -> float:
+    """The root mean square of the true patterns."""
+    return float(np.sqrt(np.mean(data.patterns**2)))
+
+
 def _describe(
     data: Simulation, sources: np.ndarray, patterns: np.ndarray, similarity: float
 ) -> dict[str, Any]:
-    """Patterns are in units of the true ones' root mean square; the source has unit variance."""
+    """Patterns are in the `pattern_unit`, and the source has unit variance."""
     # A component that is switched off can be small enough for its squares to underflow.
     sources = sources / np.abs(sources).max(axis=1, keepdims=True)
     correlations = np.corrcoef(data.sources, sources)[0, 1:]
-    sign, unit = np.copysign(1, correlations[0]), np.sqrt(np.mean(data.patterns**2))
+    sign, unit = np.copysign(1, correlations[0]), pattern_unit(data)
     return dict(zip(METHODS, np.abs(correlations), strict=True)) | {
         "log_estimate": np.log10(similarity),
-        "true_patterns": data.patterns[:, 0] / unit,
         "fitted_patterns": sign * patterns / unit,
         "fitted_source": sign * sources[0, ::STRIDE] / sources[0].std(),
     }

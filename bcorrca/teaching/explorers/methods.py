@@ -88,7 +88,7 @@ def _fitted(
     n_views: int, noise_correlation: float, draw: int, log_similarity: float, snr_db: float
 ) -> dict[str, Any]:
     data = experiment.simulate_draw(n_views, noise_correlation, draw, log_similarity, snr_db)
-    return _draw_frame(experiment.fit_draw(data))
+    return _draw_frame(experiment.fit_draw(data), _true_patterns(n_views, draw, log_similarity))
 
 
 def _looked_up(
@@ -96,12 +96,20 @@ def _looked_up(
 ) -> dict[str, Any]:
     row = _shown()[n_views, noise_correlation, draw, log_similarity, snr_db]
     curves = {name: np.fromstring(row[name], sep=" ") / 100 for name in experiment.CURVES}
-    patterns = {name: curves[name].reshape(n_views, -1) for name in experiment.CURVES[:2]}
-    return _draw_frame(row | curves | patterns)
+    curves["fitted_patterns"] = curves["fitted_patterns"].reshape(n_views, -1)
+    return _draw_frame(row | curves, _true_patterns(n_views, draw, log_similarity))
 
 
-def _draw_frame(fit: dict[str, Any]) -> dict[str, Any]:
+@cache
+def _true_patterns(n_views: int, draw: int, log_similarity: float) -> np.ndarray:
+    """They are the same in any noise."""
+    data = experiment.simulate_draw(n_views, 0.0, draw, log_similarity, 0)
+    return data.patterns[:, 0] / experiment.pattern_unit(data)
+
+
+def _draw_frame(fit: dict[str, Any], true_patterns: np.ndarray) -> dict[str, Any]:
     return {name: fit[name] for name in [*experiment.CURVES, "log_estimate"]} | {
+        "true_patterns": true_patterns,
         "scores": [fit[method] for method in METHODS],
         "source_note": f"r = {fit['bcorrca']:.2f}",
         "estimate_note": f"estimated λ = {power_of_ten(fit['log_estimate'])}",
