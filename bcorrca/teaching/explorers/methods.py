@@ -154,7 +154,7 @@ def _one_draw() -> list[Spec]:
         patterns_panel("Fitted patterns", "fitted_patterns", n_channels, 3),
         panel(
             "Source",
-            axis("Sample (every tenth is drawn)", (0, n_samples), [0, 500, 1000]),
+            axis("Sample (one in twenty is drawn)", (0, n_samples), [0, 500, 1000]),
             axis("Size (s.d.)", (-3.5, 3.5), [-2, 0, 2]),
             mark("line", samples, "fitted_source", blue, width=1.3),
             mark("line", samples, source),
