@@ -13,7 +13,7 @@ book: $(ENVIRONMENT)  ## Run the chapters and render _build/html
 lab: $(ENVIRONMENT)  ## Open the notebooks, with live widgets
 	$(BIN)/jupyter lab book/00-welcome.ipynb
 
-data: $(ENVIRONMENT)  ## Download the real recordings, so that their chapters run too
+data: $(ENVIRONMENT)  ## Download the real recordings, for their tests and experiments
 	$(BIN)/python -c 'from bcorrca import eeg; eeg.load_five_box(); eeg.load_erp_core(); eeg.load_partly_cloudy(); eeg.load_uci()'
 
 test: export OMP_NUM_THREADS := 1

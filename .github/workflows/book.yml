@@ -21,7 +21,7 @@ jobs:
         with:
           python-version: "3.11"
           cache: pip
-      - name: Download the recordings (without them, their chapters show stored outputs)
+      - name: Download the recordings (without them, their tests skip)
         run: make data
         continue-on-error: true
       - run: bash .ci/run
