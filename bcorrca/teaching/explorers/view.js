@@ -144,6 +144,8 @@ function mount(root, spec, positions, changed) {
   root.classList.add("explorer");
   const controls = add(root, "div", { className: "controls" });
   for (const control of spec.controls) addControl(controls, control, positions, changed);
+  // Otherwise JupyterLab takes the arrow keys for itself.
+  for (const each of controls.querySelectorAll("input, button")) each.dataset.lmSuppressShortcuts = "true";
   const groups = add(root, "div", { className: "groups", role: "group", ariaLabel: spec.alt });
   const panels = spec.groups.flatMap(({ title, panels }) => {
     const group = add(groups, "div", { className: "group" });
