@@ -36,11 +36,14 @@ def _leading(data: Moments, diagonal: Array, n_components: int, shrinkage: float
     level = (data.energy / data.ranks)[:, None]
     shrunk = np.where(values > 0, (1 - shrinkage) * values + shrinkage * level, np.inf)
     white, shape = axes / np.sqrt(shrunk)[:, None], (*values.shape, -1)
-    change = diagonal - data.within
+    # Between views, C = Y Yᵀ. Whitened once, Y is a smaller matrix to multiply by than C.
+    samples = np.concatenate(list(data.views.blocks(data.means)), axis=-1)
+    samples = white.mT @ (samples * data.gain[..., None])
+    change = white.mT @ diagonal @ white - samples @ samples.mT
+    samples = samples.reshape(values.size, -1)
 
     def times(vector: Array) -> Array:
-        filters = white @ vector.reshape(shape)
-        return (white.mT @ (data.times(filters) + change @ filters)).ravel()
+        return samples @ (vector @ samples) + (change @ vector.reshape(shape)).ravel()
 
     operator = LinearOperator((values.size, values.size), times, dtype=float)
     start = np.random.default_rng(0).standard_normal(values.size)

@@ -6,7 +6,7 @@ from functools import cached_property
 from typing import Self
 
 import numpy as np
-from scipy.linalg import blas, lapack
+from scipy.linalg import lapack
 
 from bcorrca._typing import Array
 from bcorrca.experiments.simulations.batched.loops import (
@@ -204,13 +204,9 @@ class BCorrCABatch:
         scatter = left @ right.mT
         scatter += self._of(q, self._moments[1])
         np.einsum("rmdd->rmd", scatter)[...] += uncertainty
-        # These work in place on transposes, in a fifth of the time that NumPy's inverse takes.
-        D = scatter.shape[-1]
-        roots = np.zeros(scatter.shape)
-        np.einsum("rmdd->rmd", roots)[...] = 1
-        pairs = zip(scatter.reshape(-1, D, D).mT, roots.reshape(-1, D, D).mT, strict=True)
-        for matrix, root in pairs:
-            if lapack.dpotrf(matrix, clean=0, overwrite_a=1)[1]:
+        # LAPACK works in place on the transposes, several times as fast as NumPy's inverse.
+        for matrix in scatter.reshape(-1, *scatter.shape[2:]).mT:
+            if lapack.dpotrf(matrix, lower=1, overwrite_a=1)[1]:
                 raise np.linalg.LinAlgError("A fit has diverged: its noise covariance is singular.")
-            blas.dtrsm(1.0, matrix, root, side=1, trans_a=1, overwrite_b=1)
-        return roots
+            lapack.dtrtri(matrix, lower=1, overwrite_c=1)
+        return scatter
