@@ -55,6 +55,14 @@ patterns = Exercise(
     returns=("the mean", "the covariance", "the second moment"),
 )
 
+favourable = Question(
+    "few samples",
+    {
+        "Only one of the two models has a full noise covariance. Which?": "correlated noise",
+        "Only one of the two lets the views' patterns borrow from each other.": "similar patterns",
+    },
+)
+
 notices_turning = Question(
     "BCorrCA",
     {

@@ -36,3 +36,19 @@ more_data = Question(
         )
     },
 )
+
+late_view = Question(
+    "shrinks",
+    {
+        "That takes half a period. How does a sine wave correlate with a cosine?": "flips",
+        "The views are compared sample by sample. Does the late one still match?": "stays",
+    },
+)
+
+spare_components = Question(
+    "fade",
+    {
+        "One component can carry the whole source, and each further one has a cost.": "share",
+        "Each view's noise has a covariance of its own in the model, and needs no source.": "noise",
+    },
+)
